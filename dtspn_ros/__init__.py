@@ -1,0 +1,37 @@
+"""Shortest flyable tours through regions for a fixed-wing aircraft.
+
+Units are metres, seconds and radians. Yaw is counter-clockwise from +x (east).
+"""
+
+from pkgutil import extend_path
+
+# In the source root this folder would hide the installed kernel and generated interfaces.
+__path__ = extend_path(__path__, __name__)
+
+from dtspn_ros.errors import DtspnError, DtspnWarning, InputError, NoTourError, SolverError
+from dtspn_ros.formats.mission_file import load_mission
+from dtspn_ros.formats.tour_file import load_tour, save_tour
+from dtspn_ros.model.mission import Mission
+from dtspn_ros.model.pose import Pose
+from dtspn_ros.model.region import Region
+from dtspn_ros.model.tour import Anchor, Segment, Tour, Visit
+from dtspn_ros.planning.planner import plan
+
+__all__ = [
+    "Anchor",
+    "DtspnError",
+    "DtspnWarning",
+    "InputError",
+    "Mission",
+    "NoTourError",
+    "Pose",
+    "Region",
+    "Segment",
+    "SolverError",
+    "Tour",
+    "Visit",
+    "load_mission",
+    "load_tour",
+    "plan",
+    "save_tour",
+]

@@ -1,0 +1,40 @@
+"""The compiled kernel. Its unit of length is the turning radius.
+
+Poses are rows of (x, y, yaw). Segments are rows of (turn, length), where turn is +1 for left,
+0 for straight and -1 for right. Pieces are rows of (x, y, yaw, turn, length).
+"""
+
+from collections.abc import Sequence
+
+from dtspn_ros.model.values import Floats
+
+_Pose = Sequence[float] | Floats
+_Ends = tuple[_Pose | None, _Pose | None] | None
+
+def distance_matrix(starts: Floats, goals: Floats, /) -> Floats: ...
+def join(poses: Floats, /) -> Floats:
+    """Three segments from each pose to the next."""
+
+def fly(start: _Pose, segments: Floats, /) -> Floats:
+    """The pose before each segment, and after the last."""
+
+def euclidean_order(points: Floats, kicks: int, seconds: float, seed: int, /) -> list[int]: ...
+
+class ShapeSet:
+    def __init__(self, edges: Floats, counts: list[int], radii: list[float], /) -> None: ...
+    def overlapping_pairs(self, limit: int, /) -> list[tuple[int, int]]: ...
+    def containing(self, points: Floats, slack: float, limit: int, /) -> list[list[int]]: ...
+    def first_entries(self, pieces: Floats, slack: float, /) -> Floats: ...
+
+class GtspSearch:
+    def __init__(
+        self,
+        poses: Floats,
+        memberships: list[list[int]],
+        nodeset_count: int,
+        ends: _Ends,
+        seed: int,
+        /,
+    ) -> None: ...
+    def run(self, iterations: int, seconds: float, heat: float, /) -> None: ...
+    def best(self) -> list[int]: ...

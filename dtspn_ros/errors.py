@@ -1,0 +1,45 @@
+"""The errors and the warning that the library raises."""
+
+import warnings
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+
+
+class DtspnError(Exception):
+    """Base of every error whose message is meant for the user."""
+
+
+class InputError(DtspnError, ValueError):
+    """A mission, file or option is wrong. The message names the field and the cause."""
+
+
+class NoTourError(DtspnError):
+    """The input is well formed, but planning gave no valid tour."""
+
+
+class SolverError(NoTourError):
+    """A solver crashed, or its answer failed the check."""
+
+
+class DtspnWarning(UserWarning):
+    """The result is valid, but may not be what was meant."""
+
+
+def warn(message: str) -> None:
+    warnings.warn(message, DtspnWarning, stacklevel=3)
+
+
+@contextmanager
+def naming(subject: str) -> Iterator[None]:
+    """Put `subject` in front of the message of an InputError raised inside."""
+    try:
+        yield
+    except InputError as error:
+        raise InputError(f"{subject}: {error}") from None
+
+
+def listed(names: Iterable[str], most: int = 5) -> str:
+    """Quote the first few names for a message, and count the rest."""
+    quoted = [repr(name) for name in names]
+    rest = f" and {len(quoted) - most} more" if len(quoted) > most else ""
+    return ", ".join(quoted[:most]) + rest

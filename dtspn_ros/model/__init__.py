@@ -1,0 +1,1 @@
+"""Poses, regions, missions and tours: immutable, and checked on construction."""

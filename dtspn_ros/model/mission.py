@@ -1,0 +1,64 @@
+"""What is to be planned."""
+
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from dtspn_ros.errors import InputError, listed
+from dtspn_ros.model import values
+from dtspn_ros.model.pose import Pose
+from dtspn_ros.model.region import Region
+
+DEFAULT_TURNING_RADIUS = 40.0  # m
+
+
+@dataclass(frozen=True)
+class Mission:
+    """Regions to visit with a vehicle that turns no tighter than `turning_radius` metres.
+
+    The tour begins at `start`, or anywhere if there is none. A `closed` tour ends on the pose it
+    began with; an open one ends at `end`, or at the last region if there is none. `closed`
+    defaults to true unless `end` is given.
+    """
+
+    regions: Sequence[Region]
+    turning_radius: float = DEFAULT_TURNING_RADIUS
+    start: Pose | None = None
+    closed: bool | None = None
+    end: Pose | None = None
+
+    def __post_init__(self) -> None:
+        regions = checked_regions(self.regions, "regions")
+        for name in ("start", "end"):
+            if not isinstance(pose := getattr(self, name), Pose | None):
+                raise InputError(f"{name} must be a Pose, not {values.shown(pose)}")
+        if not regions:
+            raise InputError("the mission has no regions")
+        closed = self.end is None if self.closed is None else values.flag(self.closed, "closed")
+        if closed and self.end is not None:
+            raise InputError("end needs an open tour, but closed is true")
+        radius = checked_turning_radius(self.turning_radius)
+        values.settle(self, regions=regions, turning_radius=radius, closed=closed)
+
+    @property
+    def goal(self) -> Pose | None:
+        """The pose that the tour must end on, if the mission fixes one."""
+        return self.start if self.closed else self.end
+
+
+def checked_turning_radius(value: Any) -> float:
+    return values.number(values.positive(value, "turning_radius"), "turning_radius", 1e-6, 1e7)
+
+
+def checked_regions(given: Any, name: str) -> tuple[Region, ...]:
+    regions = tuple(values.items(given, name))
+    values.check_size(len(regions))
+    for region in regions:
+        if not isinstance(region, Region):
+            raise InputError(f"{name} must hold Region objects, not {values.shown(region)}")
+    values.check_size(len(regions), sum(region.vertex_count for region in regions))
+    counts = Counter(region.id for region in regions)
+    if repeated := [region_id for region_id, count in counts.items() if count > 1]:
+        raise InputError(f"{name}: the id {listed(repeated)} is repeated; ids must be unique")
+    return regions

@@ -1,0 +1,73 @@
+"""Many areas as flat arrays, in the local frame that the kernel works in."""
+
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from dtspn_ros import _kernel
+from dtspn_ros.model.area import Area
+from dtspn_ros.model.tour import Tour
+from dtspn_ros.model.values import Floats
+
+
+class Frame(NamedTuple):
+    """Centred on (x, y), so that UTM-sized coordinates lose no precision, with `unit` metres as 1."""
+
+    x: float
+    y: float
+    unit: float
+
+    def local(self, rows: Any) -> Floats:
+        """Converts points or poses from metres."""
+        result = np.array(rows, dtype=float)
+        result[..., :2] = (result[..., :2] - (self.x, self.y)) / self.unit
+        return result
+
+    def metres(self, rows: Any) -> Floats:
+        result = np.array(rows, dtype=float)
+        result[..., :2] = result[..., :2] * self.unit + (self.x, self.y)
+        return result
+
+    def pieces(self, tour: Tour) -> Floats:
+        """The tour as rows of (x, y, yaw, turn, length). A tour of no length is one point."""
+        rows = tour.rows / (1.0, self.unit) if tour.segments else np.zeros((1, 2))
+        return np.hstack([_kernel.fly(self.local(tuple(tour.start)), rows)[:-1], rows])
+
+
+class Outlines:
+    """The edges of some areas. Each area is drawn in by `inset`, which must be tiny."""
+
+    def __init__(self, areas: Sequence[Area], frame: Frame, inset: float = 0.0) -> None:
+        rings = [area.rings for area in areas]
+        sizes = np.array([len(ring) for group in rings for ring in group], dtype=int)
+        vertices = [vertex for group in rings for ring in group for vertex in ring]
+        points = frame.local(np.reshape(vertices, (-1, 2)))
+        following = np.arange(len(points)) + 1
+        following[np.cumsum(sizes) - 1] -= sizes
+        if inset:
+            points += inset * _inward_bisectors(points, following)
+        self.edges: Floats = np.hstack([points, points[following]])
+        self.counts = np.array([sum(map(len, group)) for group in rings], dtype=int)
+        self.firsts = np.cumsum(self.counts) - self.counts
+        self.radii = np.maximum(np.array([area.radius for area in areas]) / frame.unit - inset, 0)
+
+    def shapes(self) -> _kernel.ShapeSet:
+        return _kernel.ShapeSet(self.edges, self.counts.tolist(), self.radii.tolist())
+
+    def centres(self) -> Floats:
+        """The middle of each area's bounding box."""
+        low = np.minimum.reduceat(self.edges[:, :2], self.firsts)
+        high = np.maximum.reduceat(self.edges[:, :2], self.firsts)
+        return np.asarray((low + high) / 2)
+
+
+def _inward_bisectors(points: Floats, following: Any) -> Floats:
+    leaving = _unit(points[following] - points)
+    arriving = np.empty_like(leaving)
+    arriving[following] = leaving
+    return _unit(leaving + arriving)[:, ::-1] * (-1.0, 1.0)
+
+
+def _unit(vectors: Floats) -> Floats:
+    return np.asarray(vectors / np.maximum(np.hypot(*vectors.T), 1e-300)[:, None])

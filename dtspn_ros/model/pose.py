@@ -1,0 +1,22 @@
+"""A position and a heading in the plane."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+from dtspn_ros.model.values import coordinate, number, settle
+
+
+@dataclass(frozen=True, slots=True)
+class Pose:
+    """Metres east and north, and yaw in radians counter-clockwise from east."""
+
+    x: float
+    y: float
+    yaw: float = 0.0
+
+    def __post_init__(self) -> None:
+        x, y = coordinate(self.x, "x"), coordinate(self.y, "y")
+        settle(self, x=x, y=y, yaw=number(self.yaw, "yaw", -1e6, 1e6))
+
+    def __iter__(self) -> Iterator[float]:
+        return iter((self.x, self.y, self.yaw))

@@ -1,0 +1,164 @@
+"""A planned path, and where along it each region is entered."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from dtspn_ros import _kernel
+from dtspn_ros.errors import InputError
+from dtspn_ros.model import values
+from dtspn_ros.model.mission import checked_turning_radius
+from dtspn_ros.model.pose import Pose
+from dtspn_ros.model.values import Floats
+
+TURN_SIGNS = {"L": 1, "S": 0, "R": -1}
+_MAX_SAMPLES = 20_000_000
+
+
+class Segment(NamedTuple):
+    """`length` metres turning left ("L") or right ("R") at the turning radius, or straight."""
+
+    turn: str
+    length: float
+
+
+class Visit(NamedTuple):
+    """The pose at which a region is first entered, `distance` metres along the path."""
+
+    region: str
+    x: float
+    y: float
+    yaw: float
+    distance: float
+
+
+class Anchor(NamedTuple):
+    """A pose that the planner chose for `region`. Regions crossed in passing have none."""
+
+    region: str
+    x: float
+    y: float
+    yaw: float
+    distance: float
+
+
+@dataclass(frozen=True)
+class Tour:
+    """Flying `segments` from `start` gives the whole path. `visits` are in flying order.
+
+    `initial_length` is the length before refinement. `approximation_factor` is the bound of
+    Theorem 3.1 on the ratio to the optimum, where it holds. `end` is the fixed goal of an open tour.
+    """
+
+    start: Pose
+    segments: Sequence[Segment]
+    turning_radius: float
+    closed: bool = True
+    visits: Sequence[Visit] = ()
+    anchors: Sequence[Anchor] = ()
+    end: Pose | None = None
+    algorithm: str = ""
+    solver: str = ""
+    initial_length: float = 0.0
+    planning_time: float = 0.0
+    iterations: int = 0
+    approximation_factor: float | None = None
+
+    def __post_init__(self) -> None:
+        values.settle(
+            self,
+            turning_radius=checked_turning_radius(self.turning_radius),
+            segments=tuple(self.segments),
+            visits=tuple(self.visits),
+            anchors=tuple(self.anchors),
+        )
+        for index, (turn, length) in enumerate(self.segments):
+            if turn not in TURN_SIGNS or not 0 <= length < math.inf:
+                raise InputError(f"segment {index} needs a turn of L, S or R and a length >= 0")
+
+    @cached_property
+    def length(self) -> float:
+        return math.fsum(segment.length for segment in self.segments)
+
+    @cached_property
+    def rows(self) -> Floats:
+        """The segments as rows of (+1 left, 0 straight or -1 right; length in metres)."""
+        rows = [(TURN_SIGNS[turn], length) for turn, length in self.segments]
+        return np.array(rows, dtype=float).reshape(-1, 2)
+
+    @cached_property
+    def joint_distances(self) -> Floats:
+        """How far along the path each segment begins, and the last one ends."""
+        return np.concatenate([[0.0], np.cumsum(self.rows[:, 1])])
+
+    @cached_property
+    def joints(self) -> Floats:
+        """The poses at `joint_distances`, as rows of (x, y, yaw)."""
+        radius = self.turning_radius
+        local = _kernel.fly((0.0, 0.0, self.start.yaw), self.rows / (1.0, radius))
+        return local * (radius, radius, 1.0) + (self.start.x, self.start.y, 0.0)
+
+    @property
+    def final_pose(self) -> Pose:
+        return self.start if self.closed else self.end or Pose(*self.joints[-1])
+
+    def segment_indices(self, distances: Any) -> Any:
+        """The segment that each distance falls in."""
+        return np.searchsorted(self.joint_distances[1:-1], distances, side="right")
+
+    def poses_at(self, distances: Any) -> Floats:
+        """Rows of (x, y, yaw) at these distances along the path, held at its two ends."""
+        distances = np.clip(np.asarray(distances, dtype=float), 0, self.joint_distances[-1])
+        index = self.segment_indices(distances)
+        x, y, yaw = self.joints[index].T
+        along = distances - self.joint_distances[index]
+        turned = along * (self.rows[index, 0] if self.segments else 0) / self.turning_radius
+        chord, course = along * np.sinc(turned / math.tau), yaw + turned / 2
+        heading = (yaw + turned + math.pi) % math.tau - math.pi
+        return np.column_stack([x + chord * np.cos(course), y + chord * np.sin(course), heading])
+
+    def pose_at(self, distance: float) -> Pose:
+        return Pose(*self.poses_at([distance])[0])
+
+    def sample(self, spacing: float) -> Floats:
+        """Rows of (x, y, yaw) at most `spacing` metres apart, from the start to exactly the goal.
+
+        Every visit and anchor is among them, so each region holds one.
+        """
+        count = self.length / values.positive(spacing, "spacing")
+        values.number(count, "the number of poses at this spacing", high=_MAX_SAMPLES)
+        marks = [stop.distance for stop in (*self.visits, *self.anchors)]
+        stops = np.unique(np.clip([0.0, *marks, self.length], 0, self.length))
+        stops = stops[np.append(np.diff(stops) > 1e-9 * self.turning_radius, True)]
+        stops[0] = 0.0
+        steps = np.concatenate([[0], np.cumsum(np.ceil(np.diff(stops) / spacing))])
+        poses = self.poses_at(np.interp(np.arange(steps[-1] + 1), steps, stops))
+        poses[0], poses[-1] = tuple(self.start), tuple(self.final_pose)
+        return poses
+
+    def summary(self) -> str:
+        regions = f"{len(self.visits)} region{'s' * (len(self.visits) != 1)}"
+        lines = [
+            f"{'Closed' if self.closed else 'Open'} tour of {regions}: {self.length:.2f} m"
+            f" at a turning radius of {self.turning_radius:g} m",
+            f"Algorithm {self.algorithm}, solver {self.solver}: {self.initial_length:.2f} m"
+            f" before refinement; planned in {self.planning_time:.2f} s",
+        ]
+        if self.approximation_factor is not None:
+            lines.append(f"Theorem 3.1: at most {self.approximation_factor:.3g} times the optimum")
+        return "\n".join(lines)
+
+
+def segments_from_rows(rows: Floats, turning_radius: float) -> tuple[Segment, ...]:
+    """Segments from the kernel's rows, without empty ones, and with like neighbours joined."""
+    rows = rows[rows[:, 1] > 1e-14]
+    if not len(rows):
+        return ()
+    firsts = np.flatnonzero(np.diff(rows[:, 0], prepend=np.nan) != 0)
+    lengths = np.add.reduceat(rows[:, 1], firsts) * turning_radius
+    turns = ["SLR"[turn] for turn in rows[firsts, 0].astype(int)]
+    return tuple(map(Segment, turns, lengths.tolist()))
