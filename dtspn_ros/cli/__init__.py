@@ -1,0 +1,1 @@
+"""The dtspn command, one module for each subcommand."""

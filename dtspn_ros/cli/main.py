@@ -1,0 +1,41 @@
+"""Parses the command line, and turns errors into messages and exit statuses."""
+
+import argparse
+import sys
+import warnings
+from collections.abc import Sequence
+
+from dtspn_ros.cli import plan
+from dtspn_ros.errors import DtspnWarning, InputError, NoTourError
+
+_BAD_INPUT, _NO_TOUR, _INTERRUPTED = 2, 3, 130
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    parser = argparse.ArgumentParser(
+        prog="dtspn",
+        description="Shortest flyable tours through regions for a fixed-wing aircraft.",
+        epilog="Exit status: 0 done, 2 bad input or usage, 3 no feasible tour found.",
+    )
+    commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
+    for command in (plan,):
+        name = command.__name__.rpartition(".")[2]
+        subparser = commands.add_parser(name, help=command.__doc__, description=command.__doc__)
+        command.add_arguments(subparser)
+        subparser.set_defaults(run=command.run)
+    parsed = parser.parse_args(arguments)
+    with warnings.catch_warnings():
+        warnings.simplefilter("always", DtspnWarning)
+        warnings.showwarning = lambda message, *_, **__: _say(f"warning: {message}")
+        try:
+            return int(parsed.run(parsed))
+        except (InputError, NoTourError) as error:
+            _say(f"error: {error}")
+            return _BAD_INPUT if isinstance(error, InputError) else _NO_TOUR
+        except KeyboardInterrupt:
+            _say("interrupted")
+            return _INTERRUPTED
+
+
+def _say(message: str) -> None:
+    print(f"dtspn: {message}", file=sys.stderr)

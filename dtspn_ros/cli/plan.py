@@ -1,0 +1,46 @@
+"""Plan a tour."""
+
+import argparse
+from dataclasses import fields, replace
+from pathlib import Path
+
+from dtspn_ros.formats.files import write_files
+from dtspn_ros.formats.mission_file import load_mission
+from dtspn_ros.formats.plot import draw_tour, render
+from dtspn_ros.formats.tour_file import tour_json
+from dtspn_ros.planning.options import ALGORITHMS, SOLVERS, Options
+from dtspn_ros.planning.planner import plan
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("file", metavar="FILE", help="a mission in JSON or YAML")
+    parser.add_argument("--turning-radius", type=float, metavar="M")
+    parser.add_argument("--output", "-o", type=Path, metavar="FILE", help="write the tour file")
+    parser.add_argument("--plot", type=Path, metavar="FILE", help="draw the tour")
+    add = parser.add_argument_group("planning").add_argument
+    add("--time-limit", type=float, metavar="S", help="default: 1, or none with --iterations")
+    add("--iterations", type=int, metavar="N", help="limit refinement, for a repeatable tour")
+    add("--seed", type=int, metavar="N", help="default: 0")
+    add("--threads", type=int, metavar="N", help="default: the cores available, at most 4")
+    add("--algorithm", choices=ALGORITHMS, help="default: auto")
+    add("--solver", choices=SOLVERS, help="default: auto")
+    add("--samples-per-region", type=int, metavar="K", help="default: 10")
+    add("--sample-overlaps", action="store_true", help="also sample inside each overlap")
+    add("--no-refine", dest="refine", action="store_false", help="keep the paper's result")
+    add("--margin", type=float, metavar="M", help="reach this far inside each region")
+
+
+def run(arguments: argparse.Namespace) -> int:
+    mission = load_mission(arguments.file)
+    if arguments.turning_radius is not None:
+        mission = replace(mission, turning_radius=arguments.turning_radius)
+    given = {field.name: getattr(arguments, field.name) for field in fields(Options)}
+    tour = plan(mission, **{name: value for name, value in given.items() if value is not None})
+    files = {}
+    if arguments.output:
+        files[arguments.output] = tour_json(tour)
+    if arguments.plot:
+        files[arguments.plot] = render(draw_tour(tour, mission).figure, arguments.plot.suffix)
+    write_files(files)
+    print(tour.summary())
+    return 0

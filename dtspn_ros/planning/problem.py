@@ -1,0 +1,51 @@
+"""A mission restated for the solvers: local frame, unit turning radius, areas to aim at."""
+
+from functools import cached_property
+
+import numpy as np
+
+from dtspn_ros import _kernel
+from dtspn_ros.model.mission import Mission
+from dtspn_ros.model.outlines import Outlines
+from dtspn_ros.model.values import Floats
+from dtspn_ros.model.verification import Verifier
+
+# The first and the last pose of a tour, each None where it is free. None itself is a free loop.
+Ends = tuple[Floats | None, Floats | None] | None
+
+
+class Problem:
+    def __init__(self, mission: Mission) -> None:
+        self.mission = mission
+        self.size = len(mission.regions)
+        self.verifier = Verifier(mission)
+        self.frame = self.verifier.frame
+        self.targets = [region.area for region in mission.regions]
+        # Aiming a hair inside keeps rounding from leaving a grazed region untouched.
+        self.outlines = Outlines(self.targets, self.frame, inset=2 * self.verifier.tolerance)
+        self.shapes = self.outlines.shapes()
+        start, goal = (
+            self.frame.local(tuple(pose)) if pose else None
+            for pose in (mission.start, mission.goal)
+        )
+        self.ends: Ends = None if mission.closed and start is None else (start, goal)
+
+    @cached_property
+    def disjoint(self) -> bool:
+        areas = [region.area for region in self.mission.regions]
+        return not Outlines(areas, self.frame).shapes().overlapping_pairs(1)
+
+    def regions_at_ends(self) -> set[int]:
+        """The regions that hold the start or the end pose, and so need no visit of their own."""
+        points = np.reshape([end[:2] for end in self.ends or () if end is not None], (-1, 2))
+        return {i for found in self.shapes.containing(points, 0.0, self.size) for i in found}
+
+    def euclidean_order(self, kicks_per_region: int, seconds: float, seed: int) -> list[int]:
+        """The regions in the order of a short straight-line tour that leaves from the start."""
+        ends = [end[:2] for end in self.ends or () if end is not None][:1]
+        points = np.vstack([self.outlines.centres(), *ends])
+        order = _kernel.euclidean_order(points, kicks_per_region * self.size, seconds, seed)
+        if not ends:
+            return order
+        depot = order.index(self.size)
+        return order[depot + 1 :] + order[:depot]

@@ -1,0 +1,66 @@
+"""A route of chosen poses in the local frame, and its conversion to a checked Tour."""
+
+import math
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from dtspn_ros import _kernel
+from dtspn_ros.errors import SolverError
+from dtspn_ros.model.pose import Pose
+from dtspn_ros.model.tour import Anchor, Tour, segments_from_rows
+from dtspn_ros.model.values import Floats
+from dtspn_ros.planning.problem import Problem
+
+NO_REGION = -1
+
+
+@dataclass(frozen=True)
+class Route:
+    """Each pose, the region it was chosen for, and three segments from each pose to the next.
+
+    The fixed start and end are among the poses. A loop does not repeat its first pose.
+    """
+
+    poses: Floats
+    regions: list[int]
+    segments: Floats
+
+    @property
+    def length(self) -> float:
+        return float(self.segments[:, 1].sum())
+
+
+def route_through(problem: Problem, poses: Floats, regions: list[int], turn: int = 1) -> Route:
+    """Joins the poses and the problem's ends. A closed route that goes nowhere circles by `turn`."""
+    start, end = problem.ends or (None, None)
+    if start is not None:
+        poses, regions = np.vstack([start, poses]), [NO_REGION, *regions]
+    if end is not None:
+        poses, regions = np.vstack([poses, end]), [*regions, NO_REGION]
+    segments = _kernel.join(poses if problem.ends else np.vstack([poses, poses[0]]))
+    if problem.mission.closed and segments[:, 1].sum() < math.pi:
+        segments[:] = 0.0
+        segments[-1] = turn, math.tau
+    return Route(poses, regions, segments)
+
+
+def checked_tour(problem: Problem, route: Route) -> Tour:
+    """The route in metres with its visits. Raises SolverError rather than give an invalid tour."""
+    mission, radius = problem.mission, problem.mission.turning_radius
+    poses = problem.frame.metres(route.poses)
+    start = mission.start or Pose(*poses[0])
+    segments = segments_from_rows(route.segments, radius)
+    tour = Tour(start, segments, radius, bool(mission.closed), end=mission.end)
+    visits = problem.verifier.visits(tour)
+    if faults := problem.verifier.faults(tour, visits):
+        raise SolverError(f"the planned tour failed its check: {'; '.join(faults)}")
+    legs = route.segments[:, 1].reshape(-1, 3).sum(axis=1) * radius
+    distances = np.minimum(np.concatenate([[0.0], np.cumsum(legs)]), tour.length)[: len(poses)]
+    rows = np.column_stack([poses, distances]).tolist()
+    anchors = [
+        Anchor(mission.regions[region].id, *row)
+        for region, row in zip(route.regions, rows, strict=True)
+        if region != NO_REGION
+    ]
+    return replace(tour, visits=visits, anchors=anchors)
