@@ -45,7 +45,8 @@ def regions_from(value: Any, kind: str) -> list[Region]:
 
 
 def region_from(entry: dict[str, Any], fallback_id: str) -> Region:
-    fields = {"id": fallback_id} | {key: value for key, value in entry.items() if value is not None}
+    fields = {key: value for key, value in entry.items() if value is not None}
+    fields.setdefault("id", fallback_id)
     if type(fields["id"]) is int:
         fields["id"] = str(fields["id"])
     name = f"region {values.shown(fields['id'])}"

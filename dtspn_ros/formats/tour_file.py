@@ -44,12 +44,17 @@ def load_tour(path: FilePath) -> Tour:
         fields = mapping(parse_json(read_text(path)), "the tour")
         if fields.get("format") != FORMAT:
             found = values.shown(fields.get("format"))
-            raise InputError(f"not a tour file this version reads: format is {found}, not {FORMAT!r}")
+            raise InputError(
+                f"not a tour file this version reads: format is {found}, not {FORMAT!r}"
+            )
         return _tour_from(mapping(fields, "the tour", _REQUIRED))
 
 
 def _tour_from(fields: dict[str, Any]) -> Tour:
-    length, factor = values.number(fields["length"], "length", 0), fields.get("approximation_factor")
+    length, factor = (
+        values.number(fields["length"], "length", 0),
+        fields.get("approximation_factor"),
+    )
     segments = values.items(fields["segments"], "segments")
     tour = Tour(
         start=pose_from(fields["start"], "start"),
@@ -81,6 +86,8 @@ def _stops(entries: Any, kind: str) -> list[tuple[Any, ...]]:
     stops = []
     for index, entry in enumerate(values.items(entries, f"{kind}s")):
         fields = mapping(entry, f"{kind} {index}", Visit._fields)
-        numbers = [values.number(fields[key], f"{kind} {index}: {key}") for key in Visit._fields[1:]]
+        numbers = [
+            values.number(fields[key], f"{kind} {index}: {key}") for key in Visit._fields[1:]
+        ]
         stops.append((str(fields["region"]), *numbers))
     return stops

@@ -12,7 +12,7 @@ from dtspn_ros.model.values import Floats
 
 
 class Frame(NamedTuple):
-    """Centred on (x, y), so that UTM-sized coordinates lose no precision, with `unit` metres as 1."""
+    """Centred on (x, y), so that UTM coordinates lose no precision, with `unit` metres as 1."""
 
     x: float
     y: float

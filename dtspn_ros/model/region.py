@@ -1,5 +1,6 @@
 """A named polygon, disc or point."""
 
+import itertools
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -94,8 +95,10 @@ def _ring(given: Any, name: str) -> Ring:
 
 def _wound(ring: Ring, anticlockwise: bool) -> Ring:
     x0, y0 = ring[0]
-    edges = zip(ring, ring[1:], strict=False)
-    doubled_area = sum((ax - x0) * (by - y0) - (ay - y0) * (bx - x0) for (ax, ay), (bx, by) in edges)
+    edges = itertools.pairwise(ring)
+    doubled_area = sum(
+        (ax - x0) * (by - y0) - (ay - y0) * (bx - x0) for (ax, ay), (bx, by) in edges
+    )
     return ring if (doubled_area > 0) == anticlockwise else (ring[0], *ring[:0:-1])
 
 

@@ -51,7 +51,7 @@ class Tour:
     """Flying `segments` from `start` gives the whole path. `visits` are in flying order.
 
     `initial_length` is the length before refinement. `approximation_factor` is the bound of
-    Theorem 3.1 on the ratio to the optimum, where it holds. `end` is the fixed goal of an open tour.
+    Theorem 3.1 on the ratio to the optimum, where it holds. `end` is an open tour's fixed goal.
     """
 
     start: Pose
@@ -131,7 +131,7 @@ class Tour:
         """
         count = self.length / values.positive(spacing, "spacing")
         values.number(count, "the number of poses at this spacing", high=_MAX_SAMPLES)
-        marks = [stop.distance for stop in (*self.visits, *self.anchors)]
+        marks = [v.distance for v in self.visits] + [a.distance for a in self.anchors]
         stops = np.unique(np.clip([0.0, *marks, self.length], 0, self.length))
         stops = stops[np.append(np.diff(stops) > 1e-9 * self.turning_radius, True)]
         stops[0] = 0.0

@@ -28,9 +28,11 @@ def number(value: Any, name: str, low: float = -math.inf, high: float = math.inf
     if type(value) is not float:
         if isinstance(value, bool) or not isinstance(value, numbers.Real):
             raise InputError(f"{name} must be a number, not {shown(value)}")
-        value = float(value) if abs(value) < 1e300 else math.inf
+        value = math.inf if isinstance(value, int) and value.bit_length() > 1000 else float(value)
     if not math.isfinite(value):
-        raise InputError(f"{name} must be a finite number, not {'NaN' if value != value else value}")
+        raise InputError(
+            f"{name} must be a finite number, not {'NaN' if value != value else value}"
+        )
     if value < low:
         raise InputError(f"{name} must be at least {low:g}, not {value:g}")
     if value > high:

@@ -19,10 +19,11 @@ _MAX_MEMBERSHIPS = 1_000_000
 
 @dataclass(frozen=True)
 class Nodesets:
-    """Sampled poses, and the regions that each one serves."""
+    """Sampled poses, and the regions that each one serves, as indices into `region_ids`."""
 
     poses: Floats
     memberships: Memberships
+    region_ids: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True)

@@ -19,7 +19,7 @@ class Budget:
 
     def __init__(self, options: Options, cancel: Cancel | None = None) -> None:
         self._began = time.monotonic()
-        self._cancel: Callable[[], bool] = getattr(cancel, "is_set", cancel) or bool  # type: ignore[assignment]
+        self._cancel = cancel.is_set if isinstance(cancel, threading.Event) else cancel
         self.iterations = options.iterations
         default = DEFAULT_TIME_LIMIT if options.iterations is None else math.inf
         self.seconds = options.time_limit or default
@@ -45,7 +45,7 @@ class Budget:
         return self.remaining() * (1.0 if self.repeatable else fraction)
 
     def cancelled(self) -> bool:
-        return bool(self._cancel())
+        return bool(self._cancel and self._cancel())
 
     def spent(self) -> bool:
         return self.cancelled() or self.remaining() <= 0

@@ -52,7 +52,8 @@ def plan(
     solution = run_algorithm(problem, options, budget)
     nodesets = solution.nodesets
     if on_nodesets:
-        on_nodesets(replace(nodesets, poses=problem.frame.metres(nodesets.poses)))
+        ids = tuple(region.id for region in mission.regions)
+        on_nodesets(Nodesets(problem.frame.metres(nodesets.poses), nodesets.memberships, ids))
     owners = [nodesets.memberships[pose][0] for pose in solution.chosen]
     tour = checked_tour(problem, route_through(problem, nodesets.poses[solution.chosen], owners))
     tour = replace(

@@ -32,7 +32,7 @@ class Route:
 
 
 def route_through(problem: Problem, poses: Floats, regions: list[int], turn: int = 1) -> Route:
-    """Joins the poses and the problem's ends. A closed route that goes nowhere circles by `turn`."""
+    """Joins the poses and the problem's ends. A closed route to nowhere circles by `turn`."""
     start, end = problem.ends or (None, None)
     if start is not None:
         poses, regions = np.vstack([start, poses]), [NO_REGION, *regions]

@@ -52,7 +52,9 @@ def _boundary_points(outlines: Outlines, along: Any) -> Floats:
     edge = np.clip(np.searchsorted(walked, goal, side="right") - 1, first, after - 1)
     fraction = np.clip((goal - walked[edge]) / np.maximum(lengths[edge], 1e-300), 0, 1)
     rim = np.stack([np.cos(math.tau * along), np.sin(math.tau * along)], axis=-1)
-    points = starts[edge] + fraction[..., None] * vectors[edge] + outlines.radii[:, None, None] * rim
+    points = (
+        starts[edge] + fraction[..., None] * vectors[edge] + outlines.radii[:, None, None] * rim
+    )
     return np.reshape(points, (-1, 2))
 
 
@@ -69,7 +71,9 @@ def common_point(one: Area, other: Area) -> Point | None:
         (x, y), (u, v) = one.first_vertex, other.first_vertex
         apart = math.hypot(u - x, v - y)
         # The middle of the stretch that both discs cover of the line through their centres.
-        middle = (max(-one.radius, apart - other.radius) + min(one.radius, apart + other.radius)) / 2
+        middle = (
+            max(-one.radius, apart - other.radius) + min(one.radius, apart + other.radius)
+        ) / 2
         share = middle / apart if apart else 0.0
         return x + share * (u - x), y + share * (v - y)
     shared = one.geometry().intersection(other.geometry())

@@ -46,6 +46,8 @@ def christofides(costs: Floats) -> list[int]:
     # NetworkX 2.4, which Humble has, offers only the heaviest matching.
     savings = nx.Graph()
     top = both_ways.max() + 1
-    savings.add_weighted_edges_from((i, j, top - both_ways[i, j]) for i in odd for j in odd if i < j)
+    savings.add_weighted_edges_from(
+        (i, j, top - both_ways[i, j]) for i in odd for j in odd if i < j
+    )
     walk.add_edges_from(nx.max_weight_matching(savings, maxcardinality=True))
     return list(dict.fromkeys(tail for tail, _ in nx.eulerian_circuit(walk)))

@@ -1,0 +1,1 @@
+"""What the nodes decide and compute, free of ROS."""

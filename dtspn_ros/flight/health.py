@@ -1,0 +1,43 @@
+"""What is wrong at present, by source, for the log and for diagnostics."""
+
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+
+from dtspn_ros.errors import InputError
+
+OK, WARNING, ERROR = 0, 1, 2
+
+
+class Health:
+    def __init__(self, announce: Callable[[int, str], None]) -> None:
+        self._announce = announce
+        self._faults: dict[str, tuple[int, str]] = {}
+        self.last_error = ""
+
+    @property
+    def worst(self) -> tuple[int, str]:
+        """The highest level, with the newest message of that level."""
+        return max(reversed(self._faults.values()), key=lambda fault: fault[0], default=(OK, ""))
+
+    def report(self, source: str, message: str, level: int = ERROR) -> None:
+        """Announces a fault unless it is the one that its source already has."""
+        known = self._faults.pop(source, None) == (level, message)
+        self._faults[source] = level, message
+        if level == ERROR:
+            self.last_error = message
+        if not known:
+            self._announce(level, message)
+
+    def clear(self, *sources: str) -> None:
+        for source in sources:
+            self._faults.pop(source, None)
+
+    @contextmanager
+    def guarding(self, source: str, subject: str) -> Iterator[None]:
+        """Bad input inside becomes a fault of `source`; good input clears it."""
+        try:
+            yield
+        except InputError as error:
+            self.report(source, f"{subject} refused: {error}")
+        else:
+            self.clear(source)

@@ -1,0 +1,122 @@
+"""Between messages and the model."""
+
+import math
+from collections.abc import Iterable
+from typing import Any
+
+from geometry_msgs import msg as geometry
+from nav_msgs.msg import Path
+from std_msgs.msg import Header
+
+from dtspn_ros.errors import InputError
+from dtspn_ros.flight.region_store import named_by_geometry
+from dtspn_ros.model import values
+from dtspn_ros.model.pose import Pose
+from dtspn_ros.model.region import Region
+from dtspn_ros.model.tour import Tour
+from dtspn_ros.ros.interfaces import msg
+
+MAX_PATH_POSES = 50_000
+
+
+def check_frame(header: Header, expected: str) -> None:
+    """An empty frame counts as the expected one. Nothing is transformed."""
+    if header.frame_id.lstrip("/") not in ("", expected.lstrip("/")):
+        raise InputError(f"its frame is {header.frame_id!r}, but the frame must be {expected!r}")
+
+
+def pose_from(message: geometry.Pose) -> Pose:
+    q = message.orientation
+    w, x, y, z = (
+        values.number(getattr(q, part), f"orientation.{part}", -1e9, 1e9) for part in "wxyz"
+    )
+    if w * w + x * x + y * y + z * z < 1e-12:
+        raise InputError("its orientation is a zero quaternion")
+    yaw = math.atan2(2 * (w * z + x * y), w * w + x * x - y * y - z * z)
+    return Pose(message.position.x, message.position.y, yaw)
+
+
+def fill_pose(message: geometry.Pose, x: float, y: float, yaw: float, z: float) -> geometry.Pose:
+    position, orientation = message.position, message.orientation
+    position.x, position.y, position.z = x, y, z
+    orientation.z, orientation.w = math.sin(yaw / 2), math.cos(yaw / 2)
+    return message
+
+
+def pose_message(pose: Pose, z: float = 0.0) -> geometry.Pose:
+    return fill_pose(geometry.Pose(), pose.x, pose.y, pose.yaw, z)
+
+
+def _pairs(points: Iterable[Any]) -> list[tuple[float, float]]:
+    return [(point.x, point.y) for point in points]
+
+
+def region_from_polygon(polygon: geometry.Polygon) -> Region:
+    return named_by_geometry(Region("unnamed", _pairs(polygon.points)))
+
+
+def region_from(message: Any, fallback_id: str) -> Region:
+    values.check_size(0, len(message.polygon))
+    holes = [_pairs(hole.points) for hole in message.holes]
+    polygon = _pairs(message.polygon) or None
+    center = None if polygon else (message.center.x, message.center.y)
+    region = Region(message.id or fallback_id, polygon, holes, center, message.radius)
+    return region if message.id else named_by_geometry(region)
+
+
+def regions_from(message: Any, frame_id: str) -> list[Region]:
+    check_frame(message.header, frame_id)
+    values.check_size(len(message.regions))
+    regions = [region_from(entry, f"number {i + 1}") for i, entry in enumerate(message.regions)]
+    # Unnamed regions of one shape are one region; a repeated id is refused later.
+    unnamed = {r.id: r for r, entry in zip(regions, message.regions, strict=True) if not entry.id}
+    named = [r for r, entry in zip(regions, message.regions, strict=True) if entry.id]
+    return [*named, *unnamed.values()]
+
+
+def region_array(regions: Iterable[Region], frame_id: str) -> Any:
+    def points(ring: Any) -> list[geometry.Point]:
+        return [geometry.Point(x=x, y=y) for x, y in ring]
+
+    entries = [
+        msg.Region(
+            id=region.id,
+            polygon=points(region.polygon or ()),
+            holes=[msg.Ring(points=points(hole)) for hole in region.holes],
+            center=points([region.center or (0.0, 0.0)])[0],
+            radius=region.radius,
+        )
+        for region in regions
+    ]
+    return msg.RegionArray(header=Header(frame_id=frame_id), regions=entries)
+
+
+def path_message(tour: Tour | None, header: Header, spacing: float, altitude: float) -> Path:
+    """The dense path; empty for no tour. A very long tour is spaced wider, to stay sendable."""
+    path = Path(header=header)
+    if tour:
+        for x, y, yaw in tour.sample(max(spacing, tour.length / MAX_PATH_POSES)).tolist():
+            stamped = geometry.PoseStamped(header=header)
+            fill_pose(stamped.pose, x, y, yaw, altitude)
+            path.poses.append(stamped)
+    return path
+
+
+def tour_message(tour: Tour | None, header: Header, altitude: float, refining: bool = False) -> Any:
+    if tour is None:
+        return msg.Tour(header=header)
+    return msg.Tour(
+        header=header,
+        start=pose_message(tour.start, altitude),
+        segments=[msg.Segment(**segment._asdict()) for segment in tour.segments],
+        visits=[msg.Visit(**visit._asdict()) for visit in tour.visits],
+        turning_radius=tour.turning_radius,
+        closed=tour.closed,
+        length=tour.length,
+        initial_length=tour.initial_length,
+        planning_time=tour.planning_time,
+        algorithm=tour.algorithm,
+        solver=tour.solver,
+        approximation_factor=tour.approximation_factor or 0.0,
+        refining=refining,
+    )

@@ -1,0 +1,67 @@
+"""Publishes the path, the tour and the markers, from a thread: large messages are slow to build."""
+
+import threading
+from typing import Any
+
+from nav_msgs.msg import Path
+from rclpy.node import Node
+from std_msgs.msg import Header
+from visualization_msgs.msg import MarkerArray
+
+from dtspn_ros.flight.scene import Scene
+from dtspn_ros.ros import conversions
+from dtspn_ros.ros.interfaces import msg
+from dtspn_ros.ros.markers import scene_markers
+from dtspn_ros.ros.qos import LATCHED
+
+
+class Outputs:
+    """Only the newest scene is published; the path and the tour only when they have changed."""
+
+    def __init__(self, node: Node) -> None:
+        self._node = node
+        self._path = node.create_publisher(Path, "path", LATCHED)
+        self._markers = node.create_publisher(MarkerArray, "markers", LATCHED)
+        self._tour = msg and node.create_publisher(msg.Tour, "tour", LATCHED)
+        self._changed = threading.Condition()
+        self._scene: Scene | None = None
+        self._closed = False
+        self._published: Any = None
+        self._thread = threading.Thread(target=self._run, daemon=True)
+        self._thread.start()
+
+    def show(self, scene: Scene) -> None:
+        with self._changed:
+            self._scene = scene
+            self._changed.notify()
+
+    def close(self) -> None:
+        with self._changed:
+            self._closed = True
+            self._changed.notify()
+        self._thread.join()
+
+    def _run(self) -> None:
+        while True:
+            with self._changed:
+                self._changed.wait_for(lambda: self._scene or self._closed)
+                scene, self._scene = self._scene, None
+            if scene is None or self._closed:
+                return
+            try:
+                self._publish(scene)
+            except Exception as error:  # the thread must live to publish the next scene
+                self._node.get_logger().error(f"could not publish the tour: {error!r}")
+
+    def _publish(self, scene: Scene) -> None:
+        settings, planned = scene.settings, scene.planned
+        header = Header(stamp=self._node.get_clock().now().to_msg(), frame_id=settings.frame_id)
+        spacing, altitude = settings.path_spacing, settings.altitude
+        content = planned and (planned.tour, planned.final, settings.frame_id, spacing, altitude)
+        if content != self._published:
+            tour, refining = (planned.tour, not planned.final) if planned else (None, False)
+            if self._tour:
+                self._tour.publish(conversions.tour_message(tour, header, altitude, refining))
+            self._path.publish(conversions.path_message(tour, header, spacing, altitude))
+            self._published = content
+        self._markers.publish(scene_markers(scene, header))

@@ -1,0 +1,60 @@
+"""Offers a Settings dataclass as a node's parameters."""
+
+from collections.abc import Callable
+from dataclasses import Field, fields, replace
+from typing import Any, TypeVar
+
+from rcl_interfaces.msg import (
+    FloatingPointRange,
+    IntegerRange,
+    ParameterDescriptor,
+    SetParametersResult,
+)
+from rclpy.exceptions import ParameterException
+from rclpy.node import Node
+
+from dtspn_ros.errors import InputError
+from dtspn_ros.flight.settings import Settings
+
+S = TypeVar("S", bound=Settings)
+
+
+def declare(node: Node, kind: type[S], apply: Callable[[S], None]) -> S:
+    """Returns the settings at start. Changes go to `apply`, which may refuse with InputError."""
+    try:
+        given = {
+            spec.name: node.declare_parameter(spec.name, spec.default, _descriptor(spec)).value
+            for spec in fields(kind)
+        }
+    except ParameterException as error:
+        raise InputError(str(error.args[0])) from None
+    current = kind(**given)
+
+    def change(parameters: list[Any]) -> SetParametersResult:
+        nonlocal current
+        try:
+            changed = replace(current, **{p.name: p.value for p in parameters if p.name in given})
+            if changed != current:
+                apply(changed)
+        except InputError as error:
+            return SetParametersResult(successful=False, reason=str(error))
+        current = changed
+        return SetParametersResult(successful=True)
+
+    node.add_on_set_parameters_callback(change)
+    return current
+
+
+def _descriptor(spec: "Field[Any]") -> ParameterDescriptor:
+    # Dynamic typing lets 40 stand for 40.0; Settings checks the type instead.
+    descriptor = ParameterDescriptor(description=spec.metadata["meaning"], dynamic_typing=True)
+    allowed = spec.metadata["allowed"]
+    if type(spec.default) is float:
+        low, high = allowed
+        descriptor.floating_point_range = [FloatingPointRange(from_value=low, to_value=high)]
+    elif type(spec.default) is int:
+        low, high = allowed
+        descriptor.integer_range = [IntegerRange(from_value=low, to_value=high)]
+    elif allowed:
+        descriptor.additional_constraints = f"one of {', '.join(allowed)}"
+    return descriptor

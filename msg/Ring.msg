@@ -1,0 +1,2 @@
+# A ring in either winding, closed or not. z is ignored.
+geometry_msgs/Point[] points

@@ -1,0 +1,18 @@
+# Flying `segments` from `start` gives the whole path. No segments means no tour.
+std_msgs/Header header
+
+geometry_msgs/Pose start
+Segment[] segments
+Visit[] visits  # in flying order
+float64 turning_radius  # m
+bool closed
+bool repeats  # a patrol: at the end, carry on from `loop_start`
+float64 loop_start  # m along the path
+
+float64 length  # m
+float64 initial_length  # m, before refinement
+float64 planning_time  # s
+string algorithm
+string solver
+float64 approximation_factor  # of Theorem 3.1; 0 where it does not hold
+bool refining  # a shorter tour from the same start may follow
