@@ -17,6 +17,10 @@ find_package(pybind11 CONFIG REQUIRED)
 file(GLOB interfaces RELATIVE ${PROJECT_SOURCE_DIR} CONFIGURE_DEPENDS msg/*.msg action/*.action)
 rosidl_generate_interfaces(${PROJECT_NAME} ${interfaces}
   DEPENDENCIES geometry_msgs nav_msgs std_msgs)
+# CMake refuses to export NumPy's include folder from a virtual environment inside the checkout.
+if(TARGET ${PROJECT_NAME}__rosidl_generator_py)
+  set_property(TARGET ${PROJECT_NAME}__rosidl_generator_py PROPERTY INTERFACE_INCLUDE_DIRECTORIES)
+endif()
 
 file(GLOB kernel_sources CONFIGURE_DEPENDS kernel/*.cpp)
 file(STRINGS kernel/flags.txt kernel_flags)
@@ -30,7 +34,7 @@ configure_file(${PROJECT_NAME}/__init__.py rosidl_generator_py/${PROJECT_NAME}/_
 install(DIRECTORY ${PROJECT_NAME}/ DESTINATION ${PYTHON_INSTALL_DIR}/${PROJECT_NAME}
   PATTERN "__pycache__" EXCLUDE PATTERN "*.so" EXCLUDE)
 install(TARGETS _kernel DESTINATION ${PYTHON_INSTALL_DIR}/${PROJECT_NAME})
-install(DIRECTORY config examples launch DESTINATION share/${PROJECT_NAME})
+install(DIRECTORY config launch DESTINATION share/${PROJECT_NAME})
 
 # colcon ignores console scripts, so write one for each that setup.cfg lists.
 set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS setup.cfg)

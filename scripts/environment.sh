@@ -1,0 +1,64 @@
+# Source this from bash to set up, build and enter the development environment under .build/.
+# It uses a sourced ROS 2 if there is one, else the wheels of DTSPN_DISTRO (jazzy or kilted).
+
+dtspn_root=$(cd "$(dirname "${BASH_SOURCE[0]}")/.." && pwd)
+
+dtspn_runtime_requirements() {
+  sed -n '/^install_requires/,/^$/s/^  *//p' "$dtspn_root/setup.cfg"
+  cat "$dtspn_root"/requirements/{extras,test}.txt
+}
+
+dtspn_wheel_requirements() {
+  local tools=(ament-cmake ament-package ament-cmake-include-directories
+    rosidl-default-generators rosidl-core-generators)
+  case $1 in
+    jazzy) tools+=(ament-cmake-{ros,gmock,gtest,pytest} python-cmake-module) ;;
+    kilted) tools+=(ament-cmake-ros-core) ;;
+  esac
+  sed "s/ros-jazzy-/ros-$1-/" "$dtspn_root/requirements/ros.txt"
+  printf "ros-$1-%s\n" "${tools[@]}"
+}
+
+# Usage: dtspn_venv PYTHON FOLDER REQUIREMENTS [VENV_OPTION]. Does nothing if it is up to date.
+dtspn_venv() {
+  [ "$(cat "$2/requirements.txt" 2>/dev/null)" = "$3" ] && return
+  echo "Installing Python packages in $2" >&2
+  "$1" -m venv ${4:-} "$2" && echo "$3" >"$2/wanted.txt" || return
+  "$2/bin/python" -m pip install --quiet --no-compile -r "$2/wanted.txt" >"$2/pip.log" 2>&1 ||
+    { cat "$2/pip.log" >&2; return 1; }
+  mv "$2/wanted.txt" "$2/requirements.txt"
+}
+
+dtspn_enter() {
+  local python=${PYTHON:-python3} distro=${DTSPN_DISTRO:-jazzy} home requirements
+  requirements=$(dtspn_runtime_requirements; cat "$dtspn_root/requirements/develop.txt"
+    printf '%s\n' colcon-bash colcon-ros 'cmake<4' ninja)
+  if [ -n "${ROS_DISTRO:-}" ] && [ -z "${DTSPN_WHEELS:-}" ]; then
+    home=$dtspn_root/.build/sourced-$ROS_DISTRO
+    dtspn_venv "$python" "$home/venv" "$requirements" --system-site-packages || return
+  else
+    if ! "$python" -c 'import platform, sys
+sys.exit(platform.machine() != "x86_64" or not (3, 10) <= sys.version_info[:2] <= (3, 13))'; then
+      echo "The ROS 2 wheels need x86_64 and Python 3.10 to 3.13: set PYTHON, or source a ROS 2." >&2
+      return 1
+    fi
+    home=$dtspn_root/.build/$distro
+    dtspn_venv "$python" "$home/venv" "$requirements"$'\n'"$(dtspn_wheel_requirements "$distro")" ||
+      return
+    # The wheels name include folders of the host that built them.
+    grep -l 'INTERFACE_INCLUDE_DIRECTORIES "[^"]' "$home"/venv/share/*/cmake/*generator_pyExport.cmake |
+      xargs -r sed -i 's/INTERFACE_INCLUDE_DIRECTORIES "[^"]*"/INTERFACE_INCLUDE_DIRECTORIES ""/' ||
+      true
+    export DTSPN_WHEELS=1 AMENT_PREFIX_PATH=$home/venv CMAKE_PREFIX_PATH=$home/venv
+  fi
+  export PATH=$home/venv/bin:$PATH
+  echo "Building in $home" >&2
+  python -m colcon --log-base "$home/log" build --paths "$dtspn_root" --build-base "$home/build" \
+    --install-base "$home/install" --cmake-args -G Ninja -DDTSPN_WERROR=ON \
+    -DPython3_EXECUTABLE="$home/venv/bin/python" -Dpybind11_DIR="$(python -m pybind11 --cmakedir)" \
+    >"$home/build.log" 2>&1 || { cat "$home/build.log" >&2; return 1; }
+  source "$home/install/local_setup.bash"
+  export PATH=$home/install/dtspn_ros/lib/dtspn_ros:$PATH
+}
+
+dtspn_enter

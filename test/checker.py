@@ -1,0 +1,70 @@
+"""Flies a tour with none of the planner's geometry, and asserts that it does its mission."""
+
+import math
+
+import numpy as np
+from shapely.geometry import LineString, Point, Polygon
+
+ARC_STEP = 0.002  # rad; a chord then strays 5e-7 turning radii from its arc
+
+
+def fly(start, segments, radius):
+    """The flown track as rows of (x, y), and the last pose. Arcs are at exactly `radius`."""
+    x, y, yaw = start
+    track = [np.array([[x, y], [x, y]])]
+    for turn, length in segments:
+        assert length >= 0
+        if turn == "S":
+            track.append(np.array([[x + length * math.cos(yaw), y + length * math.sin(yaw)]]))
+        else:
+            side = {"L": 1, "R": -1}[turn]
+            cx, cy = x - side * radius * math.sin(yaw), y + side * radius * math.cos(yaw)
+            yaws = yaw + side * np.linspace(0, length / radius, int(length / radius / ARC_STEP) + 2)
+            xs, ys = cx + side * radius * np.sin(yaws), cy - side * radius * np.cos(yaws)
+            track.append(np.column_stack([xs, ys]))
+            yaw = yaws[-1]
+        x, y = track[-1][-1]
+    return np.vstack(track), (x, y, yaw)
+
+
+def core(region):
+    """The region as Shapely geometry, less the radius of a disc."""
+    return Polygon(region.polygon, region.holes) if region.polygon else Point(region.center)
+
+
+def gap(shape, region):
+    return shape.distance(core(region)) - region.radius
+
+
+def assert_same_pose(one, other, tolerance):
+    (x0, y0, yaw0), (x1, y1, yaw1) = one, other
+    assert math.hypot(x1 - x0, y1 - y0) <= tolerance
+    assert abs(math.remainder(yaw1 - yaw0, math.tau)) <= 1e-7
+
+
+def check(mission, tour):
+    """Returns the flown track as a LineString."""
+    radius = mission.turning_radius
+    tolerance = 1e-6 * radius + 1e-8
+    assert tour.turning_radius == radius
+    points, last = fly(tour.start, tour.segments, radius)
+    track = LineString(points)
+    assert math.isclose(track.length, tour.length, rel_tol=1e-6, abs_tol=tolerance)
+    if mission.start:
+        assert tour.start == mission.start
+    if mission.closed:
+        assert_same_pose(last, tour.start, tolerance)
+        assert tour.length >= math.tau * radius * (1 - 1e-9)
+    if mission.end:
+        assert_same_pose(last, mission.end, tolerance)
+
+    regions = {region.id: region for region in mission.regions}
+    assert sorted(visit.region for visit in tour.visits) == sorted(regions)
+    distances = [visit.distance for visit in tour.visits]
+    assert distances == sorted(distances)
+    for visit in tour.visits:
+        assert gap(track, regions[visit.region]) <= tolerance, f"{visit.region} is missed"
+        assert gap(Point(visit.x, visit.y), regions[visit.region]) <= tolerance
+        there = track.interpolate(visit.distance)
+        assert there.distance(Point(visit.x, visit.y)) <= tolerance + 1e-6 * visit.distance
+    return track

@@ -1,0 +1,99 @@
+"""The real planner node in a process of its own, and a client that records what it says."""
+
+import math
+
+import numpy as np
+from checker import check
+from geometry_msgs.msg import Point32, PolygonStamped, PoseStamped
+from nav_msgs.msg import Path
+from rcl_interfaces.srv import SetParameters
+from rclpy.parameter import Parameter
+from std_srvs.srv import Trigger
+from visualization_msgs.msg import MarkerArray
+
+from dtspn_ros import Mission, Segment, Tour, Visit, msg
+from dtspn_ros.ros import conversions, qos
+
+
+def polygon_message(points, frame="map"):
+    message = PolygonStamped()
+    message.header.frame_id = frame
+    message.polygon.points = [Point32(x=float(x), y=float(y)) for x, y in points]
+    return message
+
+
+def pose_stamped(pose, frame="map", stamp=0.0):
+    message = PoseStamped(pose=conversions.pose_message(pose))
+    message.header.frame_id = frame
+    message.header.stamp.sec, message.header.stamp.nanosec = divmod(round(stamp * 1e9), 10**9)
+    return message
+
+
+def path_poses(path):
+    rows = [(s.pose.position, s.pose.orientation) for s in path.poses]
+    return np.array([(p.x, p.y, 2 * math.atan2(q.z, q.w)) for p, q in rows])
+
+
+def check_message(message, regions, **mode):
+    """Flies a Tour message through the independent checker."""
+    start = conversions.pose_from(message.start)
+    segments = [Segment(segment.turn, segment.length) for segment in message.segments]
+    visits = [Visit(v.region, v.x, v.y, v.yaw, v.distance) for v in message.visits]
+    tour = Tour(start, segments, message.turning_radius, message.closed, visits)
+    return check(Mission(regions, message.turning_radius, start, **mode), tour)
+
+
+class Planner:
+    def __init__(self, client, log_path, **parameters):
+        self.client, self.log_path = client, log_path
+        with open(log_path, "w") as log:
+            self.process = client.start("planner", log, **{"time_limit": 0.2, **parameters})
+        self.paths = client.record(Path, "path")
+        self.tours = client.record(msg.Tour, "tour")
+        self.markers = client.record(MarkerArray, "markers")
+        self.status = client.watch_diagnostics()
+        self._regions = client.publisher(msg.RegionArray, "regions", qos.LATCHED, subscribers=2)
+        client.wait_for(lambda: self.status, "diagnostics")
+
+    @property
+    def log(self):
+        return self.log_path.read_text()
+
+    def send(self, regions):
+        is_message = isinstance(regions, msg.RegionArray)
+        self._regions.publish(regions if is_message else conversions.region_array(regions, "map"))
+
+    def hold(self, pose):
+        """Reports a vehicle that stands at `pose` from now on."""
+        publisher = self.client.publisher(PoseStamped, "pose", qos.STATE)
+        self.client.node.create_timer(0.05, lambda: publisher.publish(pose_stamped(pose)))
+
+    def final_tour(self, condition=lambda tour: tour.segments):
+        """Waits for a refined tour that meets the condition, and for its path and markers."""
+
+        def arrived():
+            if not (self.tours and self.paths and self.markers):
+                return False
+            tour, drawn = self.tours[-1], self.markers[-1].markers[0].header.stamp
+            drawn_since = (drawn.sec, drawn.nanosec) >= (
+                tour.header.stamp.sec,
+                tour.header.stamp.nanosec,
+            )
+            together = tour.header == self.paths[-1].header and drawn_since
+            return together and not tour.refining and condition(tour)
+
+        self.client.wait_for(arrived, "a refined tour")
+        return self.tours[-1]
+
+    def wait_for_status(self, key, text):
+        self.client.wait_for(lambda: text in self.status.get(key, ""), f"{text!r} in {key}")
+
+    def trigger(self, service):
+        return self.client.call(Trigger, f"dtspn_planner/{service}")
+
+    def set(self, **values):
+        parameters = [Parameter(k, value=v).to_parameter_msg() for k, v in values.items()]
+        answer = self.client.call(
+            SetParameters, "dtspn_planner/set_parameters", parameters=parameters
+        )
+        return answer.results[0]

@@ -1,0 +1,159 @@
+import math
+import os
+import signal
+import subprocess
+import sys
+
+import numpy as np
+import pytest
+from checker import gap
+from geometry_msgs.msg import PolygonStamped, PoseStamped
+from missions import mixed_regions, spaced_squares, square
+from nav_msgs.msg import Odometry, Path
+from rcl_interfaces.srv import DescribeParameters
+from rclpy.qos import DurabilityPolicy, QoSProfile, qos_profile_sensor_data
+from rig import check_message, path_poses, polygon_message, pose_stamped
+from shapely.geometry import MultiPoint
+from visualization_msgs.msg import Marker, MarkerArray
+
+from dtspn_ros import Pose
+from dtspn_ros.ros import conversions
+
+REGIONS = mixed_regions(1, 10, side=400)
+
+
+def test_regions_become_a_loop_then_a_tour_from_a_best_effort_vehicle(start_planner, client):
+    planner = start_planner(turning_radius=30, altitude=75, path_spacing=3)
+    planner.send(REGIONS)
+    check_message(planner.final_tour(), REGIONS)
+
+    vehicle, odometry = Pose(-200, 50, 1.0), Odometry()
+    odometry.pose.pose = conversions.pose_message(vehicle)
+    publisher = client.publisher(Odometry, "odom", qos_profile_sensor_data)
+    client.node.create_timer(0.05, lambda: publisher.publish(odometry))
+    tour = planner.final_tour(lambda tour: tour.start.position.x == vehicle.x)
+    check_message(tour, REGIONS)
+    assert tour.turning_radius == 30
+
+    path = planner.paths[-1]
+    poses = path_poses(path)
+    steps = np.diff(poses[:, :2], axis=0)
+    assert path.header.frame_id == "map"
+    assert {stamped.pose.position.z for stamped in path.poses} == {75}
+    assert path.poses[0].pose == path.poses[-1].pose
+    assert poses[0] == pytest.approx(tuple(vehicle))
+    assert np.hypot(*steps.T).max() <= 3
+    assert np.cos(np.arctan2(steps[:, 1], steps[:, 0]) - poses[:-1, 2]).min() > math.cos(3 / 30)
+    assert all(gap(MultiPoint(poses[:, :2]), region) <= 1e-7 for region in REGIONS)
+
+
+def test_latched_and_volatile_polygons_arrive_and_a_burst_is_planned_once(start_planner, client):
+    squares = spaced_squares(0, 503, pitch=60, side=20)
+    history = QoSProfile(depth=10, durability=DurabilityPolicy.TRANSIENT_LOCAL)
+    early = client.node.create_publisher(PolygonStamped, "region", history)
+    for region in squares[:3]:
+        early.publish(polygon_message(region.polygon))
+    planner = start_planner(path_spacing=20)
+    planner.final_tour(lambda tour: len(tour.visits) == 3)
+
+    burst = client.publisher(PolygonStamped, "region")
+    for region in squares[3:]:
+        burst.publish(polygon_message(region.polygon))
+    planner.final_tour(lambda tour: len(tour.visits) == 503)
+    planner.wait_for_status("state", "ready")
+    plans = int(planner.status["plans"])
+    assert plans <= 20
+
+    a, b, c, d = squares[0].polygon
+    burst.publish(polygon_message([c, b, a, d, c]))
+    client.spin(1.2)
+    assert (planner.status["regions"], int(planner.status["plans"])) == ("503", plans)
+
+
+def test_a_late_subscriber_gets_the_whole_picture_and_clear_removes_it(start_planner, client):
+    planner = start_planner()
+    planner.send(REGIONS)
+    planner.final_tour()
+    paths, arrays = client.record(Path, "path"), client.record(MarkerArray, "markers")
+    client.wait_for(lambda: paths and arrays, "latched messages")
+    markers = arrays[-1].markers
+    assert markers[0].action == Marker.DELETEALL
+    assert len({(marker.ns, marker.id) for marker in markers}) == len(markers)
+    named = {marker.ns: marker for marker in markers}
+    assert {"regions", "nodesets", "nodesets_shared", "chosen_poses"} <= set(named)
+    own, shared, outlines = (
+        {(c.r, c.g, c.b) for c in named[ns].colors}
+        for ns in ("nodesets", "nodesets_shared", "regions")
+    )
+    assert len(own) > 1 and own <= outlines and not shared & outlines
+    assert [m.text for m in markers if m.ns == "order"] == [str(n) for n in range(1, 11)]
+
+    assert planner.trigger("clear").success
+    client.wait_for(lambda: not paths[-1].poses and len(arrays[-1].markers) == 1, "an empty scene")
+    assert not planner.trigger("replan").success
+
+
+def test_bad_input_is_reported_and_changes_nothing(start_planner, client):
+    planner = start_planner()
+    planner.send(REGIONS)
+    good = planner.final_tour()
+    polygons, poses = (
+        client.publisher(PolygonStamped, "region"),
+        client.publisher(PoseStamped, "pose"),
+    )
+    for send, message, cause in [
+        (polygons.publish, polygon_message([(0, 0), (9, 9), (9, 0), (0, 9)]), "crosses itself"),
+        (polygons.publish, polygon_message([(0, 0), (9, math.nan), (9, 0)]), "NaN"),
+        (polygons.publish, polygon_message([(0, 0), (9, 9)]), "at least 3"),
+        (polygons.publish, polygon_message([(0, 0), (9, 9), (9, 0)], "earth"), "'earth'"),
+        (planner.send, [REGIONS[0], REGIONS[0]], "'r0' is repeated"),
+        (poses.publish, pose_stamped(Pose(0, 0), "odom"), "'odom'"),
+    ]:
+        send(message)
+        planner.wait_for_status("last_error", cause)
+        assert planner.status["level"] == "2"
+        assert cause in planner.log
+    assert planner.tours[-1] == good
+    assert planner.trigger("replan").success
+    check_message(planner.final_tour(lambda tour: tour != good), REGIONS)
+
+
+def test_a_failed_plan_keeps_the_last_path(start_planner):
+    planner = start_planner(solver="exact", time_limit=5)
+    planner.send([square("a", 0, 0, 50), square("b", 300, 0, 50)])
+    good = planner.final_tour()
+    planner.send(spaced_squares(0, 30))
+    planner.wait_for_status("last_error", "limited to 16 regions")
+    assert planner.tours[-1] == good
+
+
+def test_parameters_are_described_and_a_bad_one_stops_the_start(start_planner, client, tmp_path):
+    start_planner()
+    names = ["turning_radius", "threads"]
+    radius, threads = client.call(
+        DescribeParameters, "dtspn_planner/describe_parameters", names=names
+    ).descriptors
+    assert radius.description and radius.floating_point_range[0].from_value > 0
+    assert threads.integer_range[0].to_value == 64
+    for value in ("-1", "-1.0", "wide"):
+        with open(tmp_path / "bad.log", "w+") as log:
+            assert client.start("planner", log, turning_radius=value).wait(30) == 2
+        text = (tmp_path / "bad.log").read_text()
+        assert "turning_radius" in text and "Traceback" not in text
+
+
+def test_the_node_answers_while_planning_and_exits_cleanly_on_ctrl_c(start_planner):
+    planner = start_planner(time_limit=600)
+    planner.send(mixed_regions(0, 400, side=3000))
+    planner.wait_for_status("state", "planning")
+    assert planner.trigger("replan").success
+    planner.process.send_signal(signal.SIGINT)
+    assert planner.process.wait(10) == 0
+    with pytest.raises(ProcessLookupError):
+        os.kill(int(planner.status["worker_pid"]), 0)
+
+
+def test_the_demo_saves_its_picture(tmp_path):
+    command = [sys.executable, "-m", "dtspn_ros.ros.demo", "--output", tmp_path / "demo.png"]
+    assert "a Path of" in subprocess.check_output(command, text=True, timeout=120)
+    assert (tmp_path / "demo.png").read_bytes().startswith(b"\x89PNG")

@@ -1,0 +1,56 @@
+"""The package's files agree with one another. None of this needs ROS."""
+
+import ast
+import configparser
+import re
+import subprocess
+import sys
+from dataclasses import asdict
+from pathlib import Path
+
+import pytest
+import yaml
+
+from dtspn_ros.flight.settings import PlannerSettings
+
+ROOT = Path(__file__).parents[1]
+LAUNCH_SOURCES = [*sorted(ROOT.glob("launch/*.py")), ROOT / "dtspn_ros/ros/launching.py"]
+
+
+def parameters_in(path):
+    return yaml.safe_load(path.read_text())["/**"]["ros__parameters"]
+
+
+def test_the_parameter_file_holds_every_default():
+    assert parameters_in(ROOT / "config/planner.yaml") == asdict(PlannerSettings())
+
+
+@pytest.mark.parametrize("path", LAUNCH_SOURCES, ids=lambda path: path.name)
+def test_launch_files_name_real_executables_files_and_parameters(path):
+    setup = configparser.ConfigParser()
+    setup.read(ROOT / "setup.cfg")
+    source = path.read_text()
+    for executable in re.findall(r'executable="(dtspn\w*)"', source):
+        assert f"{executable} = " in setup["options.entry_points"]["console_scripts"]
+    for name in re.findall(r'shared\("(.+?)"\)', source):
+        assert (ROOT / name).is_file()
+    for name in re.findall(r'example\("(.+?)"\)', source):
+        assert (ROOT / "dtspn_ros/examples" / name).is_file()
+    for call in ast.walk(ast.parse(source)):
+        if isinstance(call, ast.Call) and getattr(call.func, "id", "") == "planner":
+            known = {"presets", "topics", "use_sim_time", *asdict(PlannerSettings())}
+            assert {keyword.arg for keyword in call.keywords} <= known
+
+
+def test_rviz_asks_for_latched_messages():
+    displays = yaml.safe_load((ROOT / "config/dtspn.rviz").read_text())["Visualization Manager"]
+    topics = {d["Topic"]["Value"]: d["Topic"] for d in displays["Displays"] if "Topic" in d}
+    for name in ("path", "markers"):
+        assert topics[name]["Durability Policy"] == "Transient Local"
+
+
+def test_the_library_and_the_command_load_neither_ros_nor_plotting():
+    code = "import sys, dtspn_ros.cli.main, dtspn_ros.flight.director; print(*sys.modules)"
+    loaded = subprocess.check_output([sys.executable, "-c", code], text=True, cwd=ROOT).split()
+    assert "dtspn_ros._kernel" in loaded
+    assert not {"rclpy", "matplotlib", "scipy"} & set(loaded)
