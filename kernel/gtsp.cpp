@@ -8,9 +8,15 @@ constexpr size_t kMostCandidates = 24;
 
 GtspSearch::GtspSearch(std::vector<Pose> poses, std::vector<std::vector<int>> memberships,
                        int nodeset_count, std::optional<Depot> depot, uint64_t seed)
-    : poses_(std::move(poses)), memberships_(std::move(memberships)), members_(nodeset_count),
-      servers_(nodeset_count), depot_(depot), depot_id_(static_cast<int>(poses_.size())),
-      next_(poses_.size() + 1), previous_(poses_.size() + 1), random_(seed) {
+    : poses_(std::move(poses)),
+      memberships_(std::move(memberships)),
+      members_(nodeset_count),
+      servers_(nodeset_count),
+      depot_(depot),
+      depot_id_(static_cast<int>(poses_.size())),
+      next_(poses_.size() + 1),
+      previous_(poses_.size() + 1),
+      random_(seed) {
   std::vector<Vec> centres(nodeset_count);
   for (int pose = 0; pose < depot_id_; ++pose) {
     for (const int nodeset : memberships_[pose]) {
@@ -93,7 +99,8 @@ void GtspSearch::cover(int nodeset) {
     for (size_t i = 0; i < std::min(members.size(), kMostCandidates); ++i) {
       const int pose = members[i];
       const auto& sets = memberships_[pose];
-      const auto gained = std::count_if(sets.begin(), sets.end(), [&](int s) { return server(s) < 0; });
+      const auto gained =
+          std::count_if(sets.begin(), sets.end(), [&](int s) { return server(s) < 0; });
       const double weight = (1 + 0.3 * random_.uniform()) / static_cast<double>(gained);
       if (after != depot_id_ && before != depot_id_) {
         const Vec at = poses_[pose].at;

@@ -17,8 +17,8 @@ struct Depot {
 class GtspSearch {
  public:
   // `memberships` lists the nodesets of each pose. The first tour takes them by number.
-  GtspSearch(std::vector<Pose> poses, std::vector<std::vector<int>> memberships,
-             int nodeset_count, std::optional<Depot> depot, uint64_t seed);
+  GtspSearch(std::vector<Pose> poses, std::vector<std::vector<int>> memberships, int nodeset_count,
+             std::optional<Depot> depot, uint64_t seed);
 
   // `heat` is the temperature as a share of the mean arc.
   void run(Slice slice, double heat);

@@ -1,7 +1,7 @@
 // The Python face of the kernel. dtspn_ros/_kernel.pyi documents it.
 #include "arrays.hpp"
 #include "ordering.hpp"
-#include "shape.hpp"
+#include "search.hpp"
 
 namespace dtspn {
 namespace {
@@ -57,9 +57,8 @@ std::vector<Piece> to_pieces(const Array& rows) {
 
 ShapeSet make_shapes(const Array& rows, const std::vector<size_t>& counts,
                      const std::vector<double>& radii) {
-  const std::vector<Edge> edges = from_rows(rows, 4, [](const double* row) {
-    return Edge{{row[0], row[1]}, {row[2], row[3]}};
-  });
+  const std::vector<Edge> edges = from_rows(
+      rows, 4, [](const double* row) { return Edge{{row[0], row[1]}, {row[2], row[3]}}; });
   if (std::accumulate(counts.begin(), counts.end(), size_t{0}) != edges.size()) {
     throw py::value_error("the counts must add up to the number of edges");
   }
@@ -91,20 +90,67 @@ void bind_shapes(py::module_& module) {
 }
 
 void bind_gtsp(py::module_& module) {
-  module.def("euclidean_order", [](const Array& rows, int64_t kicks, double seconds, uint64_t seed) {
-    const std::vector<Vec> points = to_points(rows);
-    return without_gil([&] { return euclidean_order(points, {kicks, seconds}, seed); });
-  });
+  module.def("euclidean_order",
+             [](const Array& rows, int64_t kicks, double seconds, uint64_t seed) {
+               const std::vector<Vec> points = to_points(rows);
+               return without_gil([&] { return euclidean_order(points, {kicks, seconds}, seed); });
+             });
   py::class_<GtspSearch>(module, "GtspSearch")
-      .def(py::init([](const Array& rows, std::vector<std::vector<int>> memberships,
-                       int count, const Ends& ends, uint64_t seed) {
+      .def(py::init([](const Array& rows, std::vector<std::vector<int>> memberships, int count,
+                       const Ends& ends, uint64_t seed) {
         std::vector<Pose> poses = to_poses(rows);
         py::gil_scoped_release release;
         return GtspSearch(std::move(poses), std::move(memberships), count, to_depot(ends), seed);
       }))
-      .def("run", [](GtspSearch& search, int64_t iterations, double seconds,
-                     double heat) { search.run({iterations, seconds}, heat); }, WithoutGil())
+      .def(
+          "run",
+          [](GtspSearch& search, int64_t iterations, double seconds, double heat) {
+            search.run({iterations, seconds}, heat);
+          },
+          WithoutGil())
       .def("best", &GtspSearch::best);
+}
+
+// The poses, regions and segments of the best tour, from its start if it has one.
+py::tuple best_route(const Search& search) {
+  const Stops& stops = search.best();
+  const auto end = std::find_if(stops.begin(), stops.end(), [](auto& stop) { return stop.is_end; });
+  const size_t first = end == stops.end() ? 0 : end - stops.begin() + 1;
+  std::vector<Triple> poses;
+  std::vector<int> regions;
+  std::vector<std::array<double, 2>> segments;
+  for (size_t i = first; i < first + stops.size(); ++i) {
+    const Stop& stop = stops[i % stops.size()];
+    if (stop.kind == Kind::loose) continue;
+    poses.push_back({stop.pose.at.x, stop.pose.at.y, stop.pose.yaw});
+    regions.push_back(stop.region);
+    if (stop.is_end) continue;
+    for (const Piece& piece : stop.leg.pieces) segments.push_back({1.0 * piece.turn, piece.length});
+  }
+  return py::make_tuple(to_rows(poses), regions, to_rows(segments));
+}
+
+void bind_search(py::module_& module) {
+  py::class_<Search>(module, "Search")
+      .def(py::init([](const ShapeSet& regions, const Ends& ends, bool closed, const Array& rows,
+                       const std::vector<int>& owners, int threads, uint64_t seed) {
+             const std::vector<Pose> poses = to_poses(rows);
+             py::gil_scoped_release release;
+             return std::make_unique<Search>(regions, Airspace{}, to_depot(ends), closed, poses,
+                                             owners, threads, seed);
+           }),
+           py::keep_alive<1, 2>())
+      .def(
+          "run",
+          [](Search& search, int64_t iterations, double seconds, double heat) {
+            search.run({iterations, seconds}, heat);
+          },
+          WithoutGil())
+      .def("rewind", &Search::rewind, WithoutGil())
+      .def("best", &best_route)
+      .def("best_length", &Search::best_length)
+      .def("thread_lengths", &Search::thread_lengths)
+      .def("iterations", &Search::iterations);
 }
 
 }  // namespace
@@ -116,4 +162,5 @@ PYBIND11_MODULE(_kernel, module) {
   module.def("fly", &dtspn::fly);
   dtspn::bind_shapes(module);
   dtspn::bind_gtsp(module);
+  dtspn::bind_search(module);
 }

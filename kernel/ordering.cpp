@@ -8,8 +8,10 @@ namespace {
 class RoundTrip {
  public:
   explicit RoundTrip(const std::vector<Vec>& points)
-      : points_(points), size_(static_cast<int>(points.size())),
-        neighbours_(nearest_neighbours(points, 8)), place_(size_, -1) {
+      : points_(points),
+        size_(static_cast<int>(points.size())),
+        neighbours_(nearest_neighbours(points, 8)),
+        place_(size_, -1) {
     for (int at = 0; at >= 0; at = nearest_unplaced(at)) {
       place_[at] = static_cast<int>(order.size());
       order.push_back(at);

@@ -50,9 +50,7 @@ struct Box {
   static Box of(Vec a, Vec b) {
     return {{std::min(a.x, b.x), std::min(a.y, b.y)}, {std::max(a.x, b.x), std::max(a.y, b.y)}};
   }
-  Box joined(const Box& other) const {
-    return {of(low, other.low).low, of(high, other.high).high};
-  }
+  Box joined(const Box& other) const { return {of(low, other.low).low, of(high, other.high).high}; }
   Box grown(double by) const { return {low - Vec{by, by}, high + Vec{by, by}}; }
   Vec centre() const { return 0.5 * (low + high); }
   bool meets(const Box& other) const {

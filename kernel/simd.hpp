@@ -17,11 +17,12 @@ template <class Loop>
 }
 
 inline int vector_bits() {
-  static const int bits =
-      __builtin_cpu_supports("avx512vl") && __builtin_cpu_supports("avx512bw") &&
-              __builtin_cpu_supports("avx512dq")
-          ? 512
-          : __builtin_cpu_supports("avx2") && __builtin_cpu_supports("fma") ? 256 : 128;
+  static const int bits = __builtin_cpu_supports("avx512vl") &&
+                                  __builtin_cpu_supports("avx512bw") &&
+                                  __builtin_cpu_supports("avx512dq")
+                              ? 512
+                          : __builtin_cpu_supports("avx2") && __builtin_cpu_supports("fma") ? 256
+                                                                                            : 128;
   return bits;
 }
 #endif
@@ -62,17 +63,17 @@ inline T bearing(T x, T y) {
   return y < 0 ? T(kTwoPi) - angle : angle;
 }
 
-// Taylor series of cos x (N = 1) or of sin x / x (N = 2), where z = x^2.
+// Taylor series of cos x (N = 0) or of sin x / x (N = 1), where z = x^2.
 template <int N>
-inline double sine_series(double z) {
-  if constexpr (N > 20) return 1;
-  else return 1 - z * (1.0 / (N * (N + 1))) * sine_series<N + 2>(z);
+inline double sine_series(double z, double coefficient = 1) {
+  if constexpr (N >= 20) return coefficient;
+  else return coefficient - z * sine_series<N + 2>(z, coefficient / ((N + 1) * (N + 2)));
 }
 
 // The unit vector of a yaw in [-pi, pi].
 inline Vec direction(double yaw) {
   const double half = yaw / 2;
-  const double c = sine_series<1>(half * half), s = half * sine_series<2>(half * half);
+  const double c = sine_series<0>(half * half), s = half * sine_series<1>(half * half);
   return {1 - 2 * s * s, 2 * s * c};
 }
 

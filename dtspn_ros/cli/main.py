@@ -5,7 +5,7 @@ import sys
 import warnings
 from collections.abc import Sequence
 
-from dtspn_ros.cli import plan
+from dtspn_ros.cli import plan, study
 from dtspn_ros.errors import DtspnWarning, InputError, NoTourError
 
 _BAD_INPUT, _NO_TOUR, _INTERRUPTED = 2, 3, 130
@@ -18,7 +18,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
         epilog="Exit status: 0 done, 2 bad input or usage, 3 no feasible tour found.",
     )
     commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
-    for command in (plan,):
+    for command in (plan, study):
         name = command.__name__.rpartition(".")[2]
         subparser = commands.add_parser(name, help=command.__doc__, description=command.__doc__)
         command.add_arguments(subparser)

@@ -1,9 +1,11 @@
 """Plan a tour."""
 
 import argparse
+import sys
 from dataclasses import fields, replace
 from pathlib import Path
 
+from dtspn_ros.cli.progress import interruptible, show_progress
 from dtspn_ros.formats.files import write_files
 from dtspn_ros.formats.mission_file import load_mission
 from dtspn_ros.formats.plot import draw_tour, render
@@ -35,7 +37,10 @@ def run(arguments: argparse.Namespace) -> int:
     if arguments.turning_radius is not None:
         mission = replace(mission, turning_radius=arguments.turning_radius)
     given = {field.name: getattr(arguments, field.name) for field in fields(Options)}
-    tour = plan(mission, **{name: value for name, value in given.items() if value is not None})
+    options = {name: value for name, value in given.items() if value is not None}
+    with interruptible() as cancel:
+        callback = show_progress if sys.stderr.isatty() else None
+        tour = plan(mission, **options, cancel=cancel, callback=callback)
     files = {}
     if arguments.output:
         files[arguments.output] = tour_json(tour)

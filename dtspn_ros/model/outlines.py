@@ -55,10 +55,14 @@ class Outlines:
     def shapes(self) -> _kernel.ShapeSet:
         return _kernel.ShapeSet(self.edges, self.counts.tolist(), self.radii.tolist())
 
+    def bounds(self) -> tuple[Floats, Floats]:
+        """The low and the high corner of each area's bounding box."""
+        low = np.minimum.reduceat(self.edges[:, :2], self.firsts) - self.radii[:, None]
+        high = np.maximum.reduceat(self.edges[:, :2], self.firsts) + self.radii[:, None]
+        return low, high
+
     def centres(self) -> Floats:
-        """The middle of each area's bounding box."""
-        low = np.minimum.reduceat(self.edges[:, :2], self.firsts)
-        high = np.maximum.reduceat(self.edges[:, :2], self.firsts)
+        low, high = self.bounds()
         return np.asarray((low + high) / 2)
 
 

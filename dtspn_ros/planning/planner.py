@@ -10,9 +10,13 @@ from dtspn_ros.model.values import shown
 from dtspn_ros.planning.algorithms import Nodesets, run_algorithm
 from dtspn_ros.planning.budget import Budget, Cancel
 from dtspn_ros.planning.guarantee import approximation_factor
+from dtspn_ros.planning.incumbent import Incumbent
+from dtspn_ros.planning.one_circle import one_circle
 from dtspn_ros.planning.options import Options
 from dtspn_ros.planning.problem import Problem
-from dtspn_ros.planning.route import checked_tour, route_through
+from dtspn_ros.planning.refinement import Refinement
+from dtspn_ros.planning.route import Route, route_through
+from dtspn_ros.planning.warm_start import route_from
 
 
 def plan(
@@ -28,11 +32,45 @@ def plan(
     sample_overlaps: bool = False,
     refine: bool = True,
     margin: float = 0.0,
+    warm_start: Tour | None = None,
     cancel: Cancel | None = None,
     callback: Callable[[Tour], None] | None = None,
     on_nodesets: Callable[[Nodesets], None] | None = None,
 ) -> Tour:
-    """The shortest tour found for a mission, checked against it."""
+    """The shortest tour found for a mission, checked against it.
+
+    Parameters
+    ----------
+    time_limit
+        Seconds for the whole call: 1 by default, or no limit if `iterations` is given. A first
+        tour is always finished. A `solver` asked for by name outlasts only the default.
+    iterations
+        Limit on the refinement. The same iterations, seed and threads give the same tour.
+    threads
+        Defaults to the cores available, at most 4.
+    algorithm
+        "disjoint" (Algorithm 1), "overlapping" (Algorithm 2), "rcm", or "auto" for Algorithm 1
+        where no two regions meet and Algorithm 2 otherwise.
+    solver
+        "lkh", "builtin", "exact", "frieze", or "auto" for LKH where it is installed and quick.
+    samples_per_region, sample_overlaps
+        The boundary samples of Algorithm 2 and RCM, and whether to add one in each overlap.
+    refine
+        Whether to improve on the algorithm's tour.
+    margin
+        Metres that the path reaches inside each region.
+    warm_start
+        An earlier tour, from which refinement starts if that is shorter.
+    cancel
+        An event or a function. Once it is set or true, the best tour so far is returned.
+    callback
+        Called with the first tour and with each better one. Tours found within a few
+        milliseconds of each other are reported as one.
+    on_nodesets
+        Called once with the sampled poses, in metres.
+
+    Raises InputError for bad input, and NoTourError if there is no valid tour to return.
+    """
     if not isinstance(mission, Mission):
         raise InputError(f"mission must be a Mission, not {shown(mission)}")
     options = Options(
@@ -48,22 +86,48 @@ def plan(
         margin=margin,
     )
     budget = Budget(options, cancel)
-    problem = Problem(mission)
+    problem = Problem(mission, margin)
     solution = run_algorithm(problem, options, budget)
     nodesets = solution.nodesets
     if on_nodesets:
         ids = tuple(region.id for region in mission.regions)
         on_nodesets(Nodesets(problem.frame.metres(nodesets.poses), nodesets.memberships, ids))
     owners = [nodesets.memberships[pose][0] for pose in solution.chosen]
-    tour = checked_tour(problem, route_through(problem, nodesets.poses[solution.chosen], owners))
-    tour = replace(
-        tour,
-        algorithm=solution.algorithm,
-        solver=solution.solver,
-        initial_length=tour.length,
-        approximation_factor=approximation_factor(problem, solution.algorithm, solution.solver),
-        planning_time=budget.elapsed(),
+    route = route_through(problem, nodesets.poses[solution.chosen], owners)
+    labels = {
+        "algorithm": solution.algorithm,
+        "solver": solution.solver,
+        "initial_length": route.metres(mission.turning_radius),
+        "approximation_factor": approximation_factor(problem, solution.algorithm, solution.solver),
+    }
+    if not refine:
+        return Incumbent(problem, budget, callback, route, **labels).tour
+    route = _best_first_route(problem, route, warm_start, options, budget)
+    return _refined(
+        problem, route, options, budget, Incumbent(problem, budget, callback, route, **labels)
     )
-    if callback:
-        callback(tour)
-    return tour
+
+
+def _best_first_route(
+    problem: Problem, route: Route, warm_start: Tour | None, options: Options, budget: Budget
+) -> Route:
+    candidates = [route, one_circle(problem)]
+    if warm_start and (earlier := route_from(problem, warm_start)):
+        candidates.append(Refinement(problem, earlier, options, budget).route())
+    return min(filter(None, candidates), key=lambda candidate: candidate.length)
+
+
+def _refined(
+    problem: Problem, route: Route, options: Options, budget: Budget, incumbent: Incumbent
+) -> Tour:
+    if budget.spent():
+        return incumbent.tour
+    refinement = Refinement(problem, route, options, budget)
+
+    def adopt_if_better() -> None:
+        if incumbent.beaten_by(refinement.length):
+            incumbent.adopt(refinement.route(), refinement.iterations)
+
+    refinement.run(lambda: adopt_if_better() if incumbent.report_is_due() else None)
+    adopt_if_better()
+    return replace(incumbent.tour, iterations=refinement.iterations, planning_time=budget.elapsed())

@@ -9,18 +9,19 @@ from dtspn_ros.model.mission import Mission
 from dtspn_ros.model.outlines import Outlines
 from dtspn_ros.model.values import Floats
 from dtspn_ros.model.verification import Verifier
+from dtspn_ros.planning.targets import target_areas
 
 # The first and the last pose of a tour, each None where it is free. None itself is a free loop.
 Ends = tuple[Floats | None, Floats | None] | None
 
 
 class Problem:
-    def __init__(self, mission: Mission) -> None:
+    def __init__(self, mission: Mission, margin: float = 0.0) -> None:
         self.mission = mission
         self.size = len(mission.regions)
         self.verifier = Verifier(mission)
         self.frame = self.verifier.frame
-        self.targets = [region.area for region in mission.regions]
+        self.targets = target_areas(mission, margin)
         # Aiming a hair inside keeps rounding from leaving a grazed region untouched.
         self.outlines = Outlines(self.targets, self.frame, inset=2 * self.verifier.tolerance)
         self.shapes = self.outlines.shapes()

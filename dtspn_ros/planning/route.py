@@ -30,6 +30,10 @@ class Route:
     def length(self) -> float:
         return float(self.segments[:, 1].sum())
 
+    def metres(self, turning_radius: float) -> float:
+        """The length that the Tour of this route has, to the last bit."""
+        return math.fsum(length for _, length in segments_from_rows(self.segments, turning_radius))
+
 
 def route_through(problem: Problem, poses: Floats, regions: list[int], turn: int = 1) -> Route:
     """Joins the poses and the problem's ends. A closed route to nowhere circles by `turn`."""

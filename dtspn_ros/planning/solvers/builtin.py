@@ -14,7 +14,7 @@ def solve(gtsp: Gtsp, options: Options, budget: Budget) -> list[int]:
         gtsp.poses, gtsp.memberships, gtsp.nodeset_count, gtsp.ends, options.seed
     )
     # Refinement makes better use of the time, so before it a rough tour will do.
-    per_nodeset, share, first_heat = (5, 0.03, 0.01) if options.refine else (1000, 0.9, _FIRST_HEAT)
+    per_nodeset, share, first_heat = (2, 0.03, 0.01) if options.refine else (1000, 0.9, _FIRST_HEAT)
     iterations, seconds = per_nodeset * gtsp.nodeset_count, budget.share(share)
     began, stop = budget.elapsed(), budget.timer(seconds)
     for done in range(0, iterations, _BATCH):

@@ -1,0 +1,1 @@
+"""Speed, memory and tour length. Run `python -m benchmarks --help` in the checkout."""

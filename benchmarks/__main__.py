@@ -1,0 +1,20 @@
+import argparse
+from pathlib import Path
+
+from benchmarks import quality, speed
+
+parser = argparse.ArgumentParser(prog="python -m benchmarks")
+commands = parser.add_subparsers(required=True, metavar="BENCHMARK")
+for function in (quality.published, quality.missions, speed.paper, speed.scale, speed.distances):
+    command = commands.add_parser(function.__name__, help=function.__doc__)
+    command.set_defaults(function=function)
+    if "folder" in function.__annotations__:
+        command.add_argument("folder", type=Path)
+    if "seconds" in function.__annotations__:
+        command.add_argument(
+            "--seconds", type=float, default=1.0, help="for each plan (default: 1)"
+        )
+    if "seeds" in function.__annotations__:
+        command.add_argument("--seeds", type=int, default=1, help="plans of each mission")
+arguments = vars(parser.parse_args())
+arguments.pop("function")(**arguments)

@@ -1,0 +1,38 @@
+"""What the terminal shows during a plan, and what Ctrl-C does."""
+
+import signal
+import sys
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
+
+from dtspn_ros.model.tour import Tour
+
+_ERASE_LINE = "\r\x1b[K"
+
+
+def show_progress(tour: Tour) -> None:
+    saved = 100 * (1 - tour.length / tour.initial_length) if tour.initial_length else 0.0
+    line = (
+        f"{tour.planning_time:6.1f} s  {tour.length:.2f} m  {saved:.1f}% saved  (Ctrl-C keeps it)"
+    )
+    print(_ERASE_LINE + line, end="", file=sys.stderr, flush=True)
+
+
+@contextmanager
+def interruptible() -> Iterator[threading.Event]:
+    """The first Ctrl-C sets the event; a second one interrupts as usual."""
+    cancel = threading.Event()
+
+    def on_interrupt(*_: Any) -> None:
+        cancel.set()
+        signal.signal(signal.SIGINT, signal.default_int_handler)
+
+    earlier = signal.signal(signal.SIGINT, on_interrupt)
+    try:
+        yield cancel
+    finally:
+        signal.signal(signal.SIGINT, earlier)
+        if sys.stderr.isatty():
+            print(_ERASE_LINE, end="", file=sys.stderr, flush=True)

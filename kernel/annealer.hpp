@@ -1,0 +1,45 @@
+// One thread's search: ruin a part of the route, mend it, and accept by simulated annealing.
+#pragma once
+
+#include "mender.hpp"
+
+namespace dtspn {
+
+class Annealer {
+ public:
+  Annealer(const World& world, uint64_t seed)
+      : route(world), world_(world), random_(seed), mender_(world, route, random_) {}
+
+  // Loads stops and serves the `unserved` regions, which they do not.
+  void load(const Stops& stops, const std::vector<int>& unserved = {});
+  // `heat` is the temperature as a share of the mean leg. At 0 only the poses are fine-tuned.
+  void run(Slice slice, double heat, bool keep_best = true);
+
+  Route route;
+  Stops best;  // since `load`; a long route is looked at only when a run ends
+  double best_length = kInfinity;
+  double least_length = 0;  // a closed tour that goes nowhere is not flyable
+  int64_t iterations = 0;
+
+ private:
+  void anneal(double temperature);
+  void fine_tune();
+  bool ruin(double allowance);
+  bool remove_strings();
+  bool reverse_stretch(double allowance);
+  bool swap_stretches(double allowance);
+  void loosen_joints();
+  void remove(int id);
+  int random_stop() { return route.holder(random_.pick(route.regions())); }
+  int stop_near(int id);
+  double gap(int from, int to) const;
+  int movable_stretch(int before, int last) const;
+  void conclude(double limit);
+  void keep_if_best();
+
+  const World& world_;
+  Random random_;
+  Mender mender_;
+};
+
+}  // namespace dtspn

@@ -1,0 +1,266 @@
+#include "chain.hpp"
+
+namespace dtspn {
+namespace {
+
+// Offsets in [-1, 1] for the lanes of a fan. The first lanes only turn; the rest also shift.
+struct Pattern {
+  alignas(64) Lanes turn, dx, dy;
+  alignas(64) Lanes wild_yaw, wild_ahead, wild_aside;  // for a lane that goes anywhere
+};
+
+const std::vector<Pattern>& patterns() {
+  static const std::vector<Pattern> table = [] {
+    constexpr int kTurning = kLanes / 2;
+    std::vector<Pattern> made(256);
+    Random random(1);
+    for (Pattern& pattern : made) {
+      for (int j = 1; j < kLanes; ++j) {
+        const double sign = j % 2 ? 1 : -1, size = random.uniform();
+        if (j <= kTurning) {
+          const double stratum = ((j - 1) / 2 + size) / (kTurning / 2);
+          pattern.turn[j] = sign * stratum * (0.25 + 0.75 * stratum);
+        } else {
+          const Vec shift = size * direction(kPi * random.signed_uniform());
+          pattern.turn[j] = random.signed_uniform() * random.uniform();
+          pattern.dx[j] = shift.x, pattern.dy[j] = shift.y;
+        }
+        // Most wild lanes graze the region from outside; the rest also find holes and open ends.
+        const Vec inside = random.uniform() * direction(kPi * random.signed_uniform());
+        const Vec place = random.chance(0.15) ? inside : Vec{0, 1};
+        pattern.wild_yaw[j] = random.signed_uniform();
+        pattern.wild_ahead[j] = place.x, pattern.wild_aside[j] = place.y;
+      }
+    }
+    return made;
+  }();
+  return table;
+}
+
+// Moves each candidate to the nearest point of a polygon's outline.
+void project(const Shape& region, Fan& fan) {
+  if (region.edges.size() > 48) {
+    for (int j = 0; j < kLanes; ++j) {
+      const Vec near = region.nearest_on_edges({fan.x[j], fan.y[j]});
+      fan.x[j] = near.x, fan.y[j] = near.y;
+    }
+    return;
+  }
+  Lanes best, x{}, y{};
+  best.fill(kInfinity);
+  for (const Edge edge : region.edges) {
+    const Vec along = edge.b - edge.a, scaled = (1 / (dot(along, along) + 1e-300)) * along;
+#pragma omp simd
+    for (int j = 0; j < kLanes; ++j) {
+      const double px = fan.x[j] - edge.a.x, py = fan.y[j] - edge.a.y;
+      const double foot = px * scaled.x + py * scaled.y, t = foot < 0 ? 0 : foot > 1 ? 1 : foot;
+      const double ex = px - t * along.x, ey = py - t * along.y, squared = ex * ex + ey * ey;
+      x[j] = squared < best[j] ? edge.a.x + t * along.x : x[j];
+      y[j] = squared < best[j] ? edge.a.y + t * along.y : y[j];
+      best[j] = squared < best[j] ? squared : best[j];
+    }
+  }
+  fan.x = x, fan.y = y;
+}
+
+template <class T>
+T tolerance_for(Vec origin) {
+  return sizeof(T) == 4 ? T(1e-6) : T(loop_tolerance(origin));
+}
+
+// A fan about a nearby origin, in the precision that it is priced in.
+template <class T>
+struct LocalFan {
+  alignas(64) T x[kLanes], y[kLanes], yaw[kLanes], cos[kLanes], sin[kLanes];
+
+  LocalFan(const Fan& fan, const Vec origin, const bool reversed) {
+    const double sign = reversed ? -1 : 1, half_turn = reversed ? kPi : 0;
+#pragma omp simd
+    for (int j = 0; j < kLanes; ++j) {
+      x[j] = T(fan.x[j] - origin.x), y[j] = T(fan.y[j] - origin.y);
+      yaw[j] = T(fan.yaw[j] + (fan.yaw[j] > 0 ? -half_turn : half_turn));
+      cos[j] = T(sign * fan.cos[j]), sin[j] = T(sign * fan.sin[j]);
+    }
+  }
+
+  template <bool ThreeArcs>
+  void price(T x0, T y0, T c0, T s0, T yaw0, T tolerance, Lanes& out) const {
+    alignas(64) T row[kLanes];
+#pragma GCC unroll 0
+    for (int j = 0; j < kLanes; ++j) {
+      row[j] = goal_of(x[j] - x0, y[j] - y0, c0, s0, yaw0, cos[j], sin[j], yaw[j], tolerance)
+                   .template distance<ThreeArcs>();
+    }
+    std::copy(row, row + kLanes, out.begin());
+  }
+
+  void price_from(const Pose& from, Vec origin, Lanes& out) const {
+    const T x0 = T(from.at.x - origin.x), y0 = T(from.at.y - origin.y);
+    const T tolerance = tolerance_for<T>(origin);
+    int near = 0;
+#pragma omp simd reduction(+ : near)
+    for (int j = 0; j < kLanes; ++j) {
+      near += (x[j] - x0) * (x[j] - x0) + (y[j] - y0) * (y[j] - y0) <
+              T(kThreeArcRange * kThreeArcRange);
+    }
+    if (near) price<true>(x0, y0, T(from.dir.x), T(from.dir.y), T(from.yaw), tolerance, out);
+    else price<false>(x0, y0, T(from.dir.x), T(from.dir.y), T(from.yaw), tolerance, out);
+  }
+};
+
+template <class T>
+void price_pairs(const LocalFan<T>& tails, const LocalFan<T>& heads, T tolerance,
+                 std::array<Lanes, kLanes>& out) {
+  constexpr int kPairs = kLanes * kLanes;
+  alignas(64) T x[kPairs], y[kPairs], cos[kPairs], sin[kPairs], turn[kPairs], cost[kPairs];
+  for (int i = 0; i < kLanes; ++i) {
+#pragma GCC unroll 0
+    for (int j = 0; j < kLanes; ++j) {
+      const Goal<T> goal =
+          goal_of(heads.x[j] - tails.x[i], heads.y[j] - tails.y[i], tails.cos[i], tails.sin[i],
+                  tails.yaw[i], heads.cos[j], heads.sin[j], heads.yaw[j], tolerance);
+      const int k = i * kLanes + j;
+      x[k] = goal.x, y[k] = goal.y, cos[k] = goal.cos, sin[k] = goal.sin, turn[k] = goal.turn;
+    }
+  }
+  const auto goal = [&](int k) { return Goal<T>{x[k], y[k], cos[k], sin[k], turn[k], tolerance}; };
+  int near = 0;
+  constexpr T range = T(kThreeArcRange * kThreeArcRange);
+  for (int k = 0; k < kPairs; ++k) near += x[k] * x[k] + y[k] * y[k] < range;
+  for (int k = 0; k < kPairs; ++k) cost[k] = goal(k).template distance<false>();
+  if (near) {
+    for (int k = 0; k < kPairs; ++k)
+      cost[k] =
+          std::min(cost[k], std::min(goal(k).lrl().length(), goal(k).mirrored().lrl().length()));
+  }
+  for (int i = 0; i < kLanes; ++i) std::copy_n(cost + i * kLanes, kLanes, out[i].begin());
+}
+
+template <class T>
+void price_end(const Stop& end, const Fan& fan, bool reversed, Lanes& out) {
+  if (end.kind == Kind::loose) return out.fill(0);
+  LocalFan<T>(fan, end.pose.at, reversed)
+      .price_from(reversed ? end.pose.reversed() : end.pose, end.pose.at, out);
+}
+
+}  // namespace
+
+void spread_fan(const Pose& pose, const Shape& region, Spread spread, Random& random, Fan& out) {
+  const Pattern& pattern = patterns()[random.below(patterns().size())];
+  const Vec at = pose.at, centre = region.centre;
+  const double yaw = pose.yaw, radius = region.radius, extent = region.extent, step = spread.step;
+  const double side = cross(pose.dir, at - centre) < 0 ? -1 : 1;
+  const double shift = 1.8 * step * std::min(extent, 4.0);
+  vectorised([&] {
+    Fan fan;
+    // Wild lanes replace others evenly, on alternate sides of the region.
+    alignas(64) Lanes aside{};
+    for (int k = 1; k <= spread.wild; ++k) aside[k * (kLanes - 1) / spread.wild] = k % 2 ? 1 : -1;
+#pragma GCC unroll 0
+    for (int j = 0; j < kLanes; ++j) {
+      const double wild = kPi * pattern.wild_yaw[j], tame = step * pattern.turn[j];
+      fan.yaw[j] = as_yaw(yaw + (aside[j] != 0 ? wild : tame));
+      const Vec dir = direction(fan.yaw[j]);
+      fan.cos[j] = dir.x, fan.sin[j] = dir.y;
+      const double tame_x = at.x + shift * pattern.dx[j], tame_y = at.y + shift * pattern.dy[j];
+      const double ahead = extent * pattern.wild_ahead[j];
+      const double across = extent * pattern.wild_aside[j] * aside[j];
+      fan.x[j] = aside[j] != 0 ? centre.x + ahead * dir.x - across * dir.y : tame_x;
+      fan.y[j] = aside[j] != 0 ? centre.y + ahead * dir.y + across * dir.x : tame_y;
+    }
+    if (region.is_disc()) {
+      // A disc that shapes the tour is touched at a tangent, so lanes that only turn roll round it.
+#pragma omp simd
+      for (int j = 0; j < kLanes; ++j) {
+        const bool rolls = std::abs(pattern.dx[j]) + std::abs(aside[j]) == 0;
+        const double tangent_x = -side * fan.sin[j], tangent_y = side * fan.cos[j];
+        const double free_x = fan.x[j] - centre.x, free_y = fan.y[j] - centre.y;
+        const double x = rolls ? tangent_x : free_x, y = rolls ? tangent_y : free_y;
+        const double scale = radius / std::sqrt(x * x + y * y + 1e-200);
+        fan.x[j] = centre.x + scale * x, fan.y[j] = centre.y + scale * y;
+      }
+    } else {
+      project(region, fan);
+    }
+    out = fan;
+  });
+  out.x[0] = at.x, out.y[0] = at.y, out.yaw[0] = yaw;
+  out.cos[0] = pose.dir.x, out.sin[0] = pose.dir.y;
+}
+
+void Chain::end(const Stop& to, bool precise) {
+  to_ = &to;
+  const auto price_all = [this](auto zero) {
+    using T = decltype(zero);
+    price_end<T>(*from_, fans_[0], false, costs_[0][0]);
+    for (int layer = 1; layer < size_; ++layer) {
+      const Vec origin = fans_[layer][0].at;
+      const LocalFan<T> heads(fans_[layer], origin, false);
+      price_pairs(LocalFan<T>(fans_[layer - 1], origin, false), heads, tolerance_for<T>(origin),
+                  costs_[layer]);
+    }
+    price_end<T>(*to_, fans_[size_ - 1], true, costs_[size_][0]);
+  };
+  if (precise) vectorised([&] { price_all(0.0); });
+  else vectorised([&] { price_all(0.0f); });
+}
+
+double Chain::solve() {
+  vectorised([this] {
+    reached_[0] = costs_[0][0];
+    for (int layer = 1; layer < size_; ++layer) {
+      alignas(64) Lanes best;
+      best.fill(kInfinity);
+      for (int i = 0; i < kLanes; ++i) {
+        const double so_far = reached_[layer - 1][i];
+#pragma omp simd
+        for (int j = 0; j < kLanes; ++j) {
+          const double total = so_far + costs_[layer][i][j];
+          best[j] = total < best[j] ? total : best[j];
+        }
+      }
+      reached_[layer] = best;
+    }
+  });
+  for (int layer = size_ - 1; layer >= 0; --layer) {
+    double best = kInfinity;
+    int pick = 0;
+    for (int i = 0; i < kLanes; ++i) {
+      const double onward =
+          layer + 1 == size_ ? costs_[size_][0][i] : costs_[layer + 1][i][picks_[layer + 1]];
+      const double total = reached_[layer][i] + onward;
+      pick = total < best ? i : pick, best = std::min(best, total);
+    }
+    picks_[layer] = pick;
+    if (layer + 1 == size_) price_ = best;
+  }
+  return price_;
+}
+
+double& Chain::picked_cost(int layer) {
+  if (layer == size_) return costs_[layer][0][lane(layer - 1)];
+  return costs_[layer][lane(layer - 1)][lane(layer)];
+}
+
+double Chain::fly(const Route& route, double limit) {
+  Stop tail, head;
+  for (int tries = 0; tries < 8 && price_ < limit; ++tries) {
+    double total = 0;
+    bool as_priced = true;
+    for (int layer = 0; layer <= size_; ++layer) {
+      if (layer > 0) tail.pose = pose(layer - 1);
+      if (layer < size_) head.pose = pose(layer);
+      legs_[layer] =
+          route.leg_between(layer > 0 ? tail : *from_, layer < size_ ? head : *to_, false);
+      const double cost = legs_[layer].cost;
+      as_priced &= cost < picked_cost(layer) * (1 + 1e-5) + 1e-3;
+      picked_cost(layer) = cost;
+      total += cost;
+    }
+    if (as_priced) return total < limit ? total : kInfinity;
+    solve();
+  }
+  return kInfinity;
+}
+
+}  // namespace dtspn

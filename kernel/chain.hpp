@@ -1,0 +1,66 @@
+// Re-chooses the poses of a few stops together: a shortest path through layers of candidates.
+#pragma once
+
+#include "effort.hpp"
+#include "route.hpp"
+
+namespace dtspn {
+
+constexpr int kLanes = 16;
+using Lanes = std::array<double, kLanes>;
+
+// Candidate poses for one stop. Lane 0 is the pose that they are spread about.
+struct Fan {
+  alignas(64) Lanes x, y, yaw, cos, sin;
+
+  Pose operator[](int lane) const {
+    return {{x[lane], y[lane]}, yaw[lane], {cos[lane], sin[lane]}};
+  }
+};
+
+// How far candidates stray: by about `step` radians, except that `wild` of them go anywhere.
+struct Spread {
+  double step;
+  int wild = 0;
+};
+
+void spread_fan(const Pose& pose, const Shape& region, Spread spread, Random& random, Fan& fan);
+
+class Chain {
+ public:
+  static constexpr int kMostLayers = 12;
+
+  // Starts a chain that leaves from a stop that stays where it is.
+  void begin(const Stop& from) { from_ = &from, size_ = 0; }
+  Fan& add_layer() { return fans_[size_++]; }
+  // Prices every arc: in single precision, which is twice as fast, unless `precise`.
+  void end(const Stop& to, bool precise);
+  // Corrects the price of the present leg into a layer, which joins two lanes 0.
+  void know(int layer, double cost) { costs_[layer][0][0] = cost; }
+  // The price of the cheapest path.
+  double solve();
+  // Makes the legs of the cheapest path that is as cheap as it was priced, and returns their
+  // cost. Infinite if there is none below `limit`.
+  double fly(const Route& route, double limit);
+
+  int size() const { return size_; }
+  int lane(int layer) const { return layer < 0 || layer == size_ ? 0 : picks_[layer]; }
+  Pose pose(int layer) const { return fans_[layer][picks_[layer]]; }
+  // The leg into a layer; the one after the last layer reaches the fixed end.
+  const Leg& leg(int layer) const { return legs_[layer]; }
+
+ private:
+  double& picked_cost(int layer);
+
+  const Stop *from_ = nullptr, *to_ = nullptr;
+  int size_ = 0;
+  std::array<Fan, kMostLayers> fans_;
+  // costs_[layer][from][to]. The arcs into the fixed end are held in row 0, by their tail.
+  alignas(64) std::array<std::array<Lanes, kLanes>, kMostLayers + 1> costs_;
+  alignas(64) std::array<Lanes, kMostLayers> reached_;
+  std::array<int, kMostLayers> picks_{};
+  std::array<Leg, kMostLayers + 1> legs_;
+  double price_ = 0;
+};
+
+}  // namespace dtspn

@@ -1,0 +1,186 @@
+#include "mender.hpp"
+
+namespace dtspn {
+
+constexpr int kFewStops = 24;  // up to here, looking at every leg is quicker than choosing
+constexpr size_t kRecentLegs = 32;
+constexpr size_t kPlacesTried = 5;
+constexpr double kBlinkRate = 0.03;        // of passing over a place, to vary the outcome
+constexpr double kLongestFlexibleLeg = 9;  // on longer legs, the headings at the ends matter little
+
+bool Mender::mark(int id) {
+  if (id >= static_cast<int>(marks_.size())) marks_.resize(id + 1);
+  return std::exchange(marks_[id], round_) != round_;
+}
+
+int Mender::serve(double limit) {
+  int added = 0;
+  std::vector<int>& unserved = route_.unserved;
+  while (!unserved.empty() && route_.length() <= limit) {
+    std::swap(unserved[random_.below(unserved.size())], unserved.back());
+    const int region = unserved.back();
+    unserved.pop_back();
+    const auto passes = [&](int id) {
+      if (!route_.has(id) || !route_[id].leg.touches(world_.regions[region])) return false;
+      route_.rely(region, id);
+      return true;
+    };
+    const size_t recent = std::min(route_.touched.size(), kRecentLegs);
+    if (std::any_of(route_.touched.rbegin(), route_.touched.rbegin() + recent, passes)) continue;
+    gather_legs(region);
+    if (std::any_of(legs_.begin(), legs_.end(), passes)) continue;
+    add_anchor(region);
+    ++added;
+  }
+  return added;
+}
+
+// The legs that may run near a region: those that just changed, and those of its neighbours.
+void Mender::gather_legs(int region) {
+  legs_.clear();
+  ++round_;
+  const auto offer = [&](int id) {
+    if (route_.has(id) && !route_[id].is_end && mark(id)) legs_.push_back(id);
+  };
+  if (route_.size() > kFewStops) {
+    for (const int near : world_.neighbours[region]) {
+      const int id = route_.holder(near);
+      if (id >= 0) offer(id);
+      if (id == near) offer(route_.previous(id));
+    }
+    const size_t recent = std::min(route_.touched.size(), kRecentLegs);
+    std::for_each(route_.touched.rbegin(), route_.touched.rbegin() + recent, offer);
+  }
+  if (!legs_.empty()) return;
+  for (int i = 0, id = route_.first(); i < route_.size(); ++i, id = route_.next(id)) offer(id);
+}
+
+// A first guess at where a leg would touch a region, and at the detour in straight lines.
+Mender::Place Mender::place_in_leg(const Shape& shape, int id) const {
+  const Leg& leg = route_[id].leg;
+  const auto [closest, dir] = leg.nearest(shape.centre);
+  const Vec at = shape.nearest_on_outline(closest);
+  const Vec in = at - leg.pieces[0].from, out = leg.pieces[2].to - at;
+  const double miss = norm(at - closest);
+  if (route_[id].kind == Kind::loose) return {miss, id, at, unit(out)};
+  if (route_[route_.next(id)].kind == Kind::loose) return {miss, id, at, unit(in)};
+  const double detour = std::max(norm(in) + norm(out) - leg.cost, 0.0) + 0.1 * miss;
+  return {detour, id, at, miss < 0.5 ? dir : unit(unit(in) + unit(out))};
+}
+
+void Mender::add_layer(Chain& chain, int id, Spread spread) {
+  spread_fan(route_[id].pose, world_.regions[id], spread, random_, chain.add_layer());
+}
+
+// The extra length of an anchor in a leg. If `flexible`, the anchors at the leg's ends may move.
+double Mender::price_anchor(int region, const Place& place, bool flexible, Chain& chain) {
+  const int tail = place.after, head = route_.next(tail);
+  const bool move_tail = flexible && route_[tail].movable();
+  const bool move_head = flexible && route_[head].movable();
+  const Spread yielding{1.15, 3};
+  double present = route_[tail].leg.cost;
+  chain.begin(route_[move_tail ? route_.previous(tail) : tail]);
+  if (move_tail)
+    add_layer(chain, tail, yielding), present += route_[route_.previous(tail)].leg.cost;
+  const Spread opening{0.85, 4};
+  spread_fan(facing(place.at, place.dir), world_.regions[region], opening, random_,
+             chain.add_layer());
+  if (move_head) add_layer(chain, head, yielding), present += route_[head].leg.cost;
+  chain.end(route_[move_head ? route_.next(head) : head], false);
+  return chain.solve() - present;
+}
+
+void Mender::add_anchor(int region) {
+  places_.clear();
+  for (const int id : legs_) {
+    places_.push_back(place_in_leg(world_.regions[region], id));
+    places_.back().estimate *= 1 + 0.3 * random_.uniform();
+  }
+  const auto by_estimate = [](const Place& a, const Place& b) { return a.estimate < b.estimate; };
+  const size_t tried = std::min(places_.size(), kPlacesTried);
+  std::partial_sort(places_.begin(), places_.begin() + tried, places_.end(), by_estimate);
+
+  Chain *best = &chains_[0], *trial = &chains_[1];
+  double lowest = kInfinity;
+  Place chosen = places_[0];
+  bool chosen_flexible = false;
+  for (size_t i = 0; i < tried && places_[i].estimate * 1.2 < lowest; ++i) {
+    if (i + 1 < tried && random_.chance(kBlinkRate)) continue;
+    const bool flexible =
+        route_.size() > 2 && route_[places_[i].after].leg.cost < kLongestFlexibleLeg;
+    const double extra = price_anchor(region, places_[i], flexible, *trial);
+    if (extra < lowest) {
+      lowest = extra, chosen = places_[i], chosen_flexible = flexible;
+      std::swap(best, trial);
+    }
+  }
+  const bool flown = best->fly(route_, kInfinity) < kInfinity;
+  const int tail = chosen.after, head = route_.next(tail);
+  route_.insert(tail, Kind::anchor, region, facing(chosen.at, chosen.dir));
+  route_.join(tail, region), route_.join(region, head);
+  focus.insert(focus.end(), {tail, region});
+  if (flown) adopt(*best, chosen_flexible && route_[tail].movable() ? route_.previous(tail) : tail);
+}
+
+void Mender::adopt(const Chain& chain, int before) {
+  for (int layer = 0, id = before; layer <= chain.size(); ++layer, id = route_.next(id)) {
+    if (chain.lane(layer)) route_.move(route_.next(id), chain.pose(layer));
+    if (chain.lane(layer - 1) || chain.lane(layer)) route_.set_leg(id, chain.leg(layer));
+  }
+}
+
+void Mender::polish_window(int first, int count, Spread spread, bool precise) {
+  Chain& chain = chains_[0];
+  const int before = route_.previous(first);
+  int id = first;
+  chain.begin(route_[before]);
+  for (int i = 0; i < count; ++i, id = route_.next(id)) add_layer(chain, id, spread);
+  chain.end(route_[id], precise);
+  double present = 0;
+  id = before;
+  for (int layer = 0; layer <= count; ++layer, id = route_.next(id)) {
+    chain.know(layer, route_[id].leg.cost);
+    present += route_[id].leg.cost;
+  }
+  chain.solve();
+  if (chain.fly(route_, present - (precise ? 1e-10 : 1e-5)) < kInfinity) adopt(chain, before);
+}
+
+void Mender::polish(Spread spread, int reach, bool precise) {
+  ++round_;
+  window_stops_.clear();
+  for (const int changed : focus) {
+    if (!route_.has(changed)) continue;
+    int id = changed;
+    for (int i = 0; i < reach; ++i) id = route_.previous(id);
+    for (int i = 0; i < 2 * reach + 2; ++i, id = route_.next(id)) {
+      if (route_[id].movable() && mark(id)) window_stops_.push_back(id);
+    }
+  }
+  // A window needs an end that stays where it is.
+  if (static_cast<int>(window_stops_.size()) == route_.size())
+    marks_[random_.pick(window_stops_)] = 0;
+  for (int id : window_stops_) {
+    if (marked(route_.previous(id))) continue;
+    while (marked(id)) {
+      const int first = id;
+      int count = 0;
+      for (; count < Chain::kMostLayers && marked(id); id = route_.next(id)) ++count;
+      polish_window(first, count, spread, precise);
+    }
+  }
+}
+
+void Mender::drop_spare_anchors() {
+  for (const int id : window_stops_) {
+    if (!route_.has(id) || route_.size() == 1) continue;
+    const int before = route_.previous(id);
+    const Leg bridge = route_.leg_without(id);
+    const double present = route_[before].leg.cost + route_[id].leg.cost;
+    if (bridge.cost > present + 1e-9 || !bridge.touches(world_.regions[id])) continue;
+    route_.remove(id, bridge);
+    focus.push_back(before);
+  }
+}
+
+}  // namespace dtspn

@@ -1,0 +1,50 @@
+// Mends a changed route: serves the regions that it lost, and smooths it where it changed.
+#pragma once
+
+#include "chain.hpp"
+
+namespace dtspn {
+
+class Mender {
+ public:
+  Mender(const World& world, Route& route, Random& random)
+      : world_(world), route_(route), random_(random) {}
+
+  // Serves every unserved region, in passing if a leg touches it and else with a new anchor.
+  // Gives up once the route is longer than `limit`. Returns the number of anchors added.
+  int serve(double limit = kInfinity);
+  // Re-chooses the poses around each leg in `focus`, and `reach` stops further each way.
+  void polish(Spread spread, int reach, bool precise = false);
+  // Removes the anchors just polished whose regions the shorter path would touch anyway.
+  void drop_spare_anchors();
+
+  std::vector<int> focus;  // the legs to polish around
+
+ private:
+  struct Place {
+    double estimate;
+    int after;
+    Vec at, dir;
+  };
+
+  void gather_legs(int region);
+  Place place_in_leg(const Shape& shape, int id) const;
+  void add_anchor(int region);
+  double price_anchor(int region, const Place& place, bool flexible, Chain& chain);
+  void add_layer(Chain& chain, int id, Spread spread);
+  void polish_window(int first, int count, Spread spread, bool precise);
+  void adopt(const Chain& chain, int before);
+  bool mark(int id);
+  bool marked(int id) const { return id < static_cast<int>(marks_.size()) && marks_[id] == round_; }
+
+  const World& world_;
+  Route& route_;
+  Random& random_;
+  std::array<Chain, 2> chains_;
+  std::vector<int> legs_, window_stops_;
+  std::vector<Place> places_;
+  std::vector<uint64_t> marks_;
+  uint64_t round_ = 0;
+};
+
+}  // namespace dtspn
