@@ -34,7 +34,7 @@ configure_file(${PROJECT_NAME}/__init__.py rosidl_generator_py/${PROJECT_NAME}/_
 install(DIRECTORY ${PROJECT_NAME}/ DESTINATION ${PYTHON_INSTALL_DIR}/${PROJECT_NAME}
   PATTERN "__pycache__" EXCLUDE PATTERN "*.so" EXCLUDE)
 install(TARGETS _kernel DESTINATION ${PYTHON_INSTALL_DIR}/${PROJECT_NAME})
-install(DIRECTORY config launch DESTINATION share/${PROJECT_NAME})
+install(DIRECTORY config gazebo launch DESTINATION share/${PROJECT_NAME})
 
 # colcon ignores console scripts, so write one for each that setup.cfg lists.
 set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS setup.cfg)

@@ -1,11 +1,18 @@
 import argparse
 from pathlib import Path
 
-from benchmarks import quality, speed
+from benchmarks import latency, quality, speed
 
 parser = argparse.ArgumentParser(prog="python -m benchmarks")
 commands = parser.add_subparsers(required=True, metavar="BENCHMARK")
-for function in (quality.published, quality.missions, speed.paper, speed.scale, speed.distances):
+for function in (
+    quality.published,
+    quality.missions,
+    speed.paper,
+    speed.scale,
+    speed.distances,
+    latency.node,
+):
     command = commands.add_parser(function.__name__, help=function.__doc__)
     command.set_defaults(function=function)
     if "folder" in function.__annotations__:

@@ -1,10 +1,19 @@
-# Every parameter of dtspn_planner, at its default.
+# Every parameter of dtspn_planner, at its default. turning_radius and closed are commented out
+# because, once set, they override the regions file.
 /**:
   ros__parameters:
     # Tightest turn (m)
-    turning_radius: 40.0
+    # turning_radius: 40.0
+    # If not 0, it sets the turning radius instead (m/s)
+    airspeed: 0.0
+    # Bank limit that goes with airspeed
+    max_bank_deg: 30.0
+    # Strongest wind that goes with airspeed (m/s)
+    wind_allowance: 0.0
+    # Lead onto the free loop and fly it again and again
+    patrol: false
     # Return to the start; otherwise end at the last region
-    closed: true
+    # closed: true
     # How far inside each region the path reaches (m)
     margin: 0.0
     # Time for one plan (s)
@@ -29,7 +38,21 @@
     regions_file: ""
     # The frame of all input and output: x east, y north
     frame_id: "map"
+    # Label to expect on the vehicle's state, if not frame_id
+    state_frame_id: ""
     # z of the path and the markers (m)
     altitude: 100.0
     # Greatest distance between poses of the path (m)
     path_spacing: 2.0
+    # Most time for a plan in flight (s)
+    replan_time_limit: 1.0
+    # Distance off the path that causes a replan (m)
+    max_deviation: 50.0
+    # Share that a tour must save to replace a sound one
+    switch_gain: 0.02
+    # A point is visited from this close (m)
+    point_tolerance: 5.0
+    # Age at which the vehicle's state is stale (s)
+    state_timeout: 2.0
+    # Obey RViz's Publish Point and 2D Pose Estimate
+    interactive: true

@@ -15,6 +15,7 @@ from dtspn_ros.model.mission import Mission
 from dtspn_ros.model.pose import Pose
 from dtspn_ros.model.region import Region
 from dtspn_ros.model.tour import Anchor, Segment, Tour, Visit
+from dtspn_ros.model.turning import turning_radius_for
 from dtspn_ros.planning.planner import plan
 
 __all__ = [
@@ -34,4 +35,5 @@ __all__ = [
     "load_tour",
     "plan",
     "save_tour",
+    "turning_radius_for",
 ]

@@ -13,6 +13,14 @@ class InputError(DtspnError, ValueError):
     """A mission, file or option is wrong. The message names the field and the cause."""
 
 
+class OptionError(InputError):
+    """An option of the plan is wrong, or the solver cannot take this mission."""
+
+
+class FrameError(InputError):
+    """A message is in another frame than the planner's."""
+
+
 class NoTourError(DtspnError):
     """The input is well formed, but planning gave no valid tour."""
 
@@ -35,7 +43,7 @@ def naming(subject: str) -> Iterator[None]:
     try:
         yield
     except InputError as error:
-        raise InputError(f"{subject}: {error}") from None
+        raise type(error)(f"{subject}: {error}") from None
 
 
 def listed(names: Iterable[str], most: int = 5) -> str:

@@ -1,12 +1,7 @@
 # Source this from bash to set up, build and enter the development environment under .build/.
 # It uses a sourced ROS 2 if there is one, else the wheels of DTSPN_DISTRO (jazzy or kilted).
 
-dtspn_root=$(cd "$(dirname "${BASH_SOURCE[0]}")/.." && pwd)
-
-dtspn_runtime_requirements() {
-  sed -n '/^install_requires/,/^$/s/^  *//p' "$dtspn_root/setup.cfg"
-  cat "$dtspn_root"/requirements/{extras,test}.txt
-}
+source "$(dirname "${BASH_SOURCE[0]}")/venv.sh"
 
 dtspn_wheel_requirements() {
   local tools=(ament-cmake ament-package ament-cmake-include-directories
@@ -17,16 +12,6 @@ dtspn_wheel_requirements() {
   esac
   sed "s/ros-jazzy-/ros-$1-/" "$dtspn_root/requirements/ros.txt"
   printf "ros-$1-%s\n" "${tools[@]}"
-}
-
-# Usage: dtspn_venv PYTHON FOLDER REQUIREMENTS [VENV_OPTION]. Does nothing if it is up to date.
-dtspn_venv() {
-  [ "$(cat "$2/requirements.txt" 2>/dev/null)" = "$3" ] && return
-  echo "Installing Python packages in $2" >&2
-  "$1" -m venv ${4:-} "$2" && echo "$3" >"$2/wanted.txt" || return
-  "$2/bin/python" -m pip install --quiet --no-compile -r "$2/wanted.txt" >"$2/pip.log" 2>&1 ||
-    { cat "$2/pip.log" >&2; return 1; }
-  mv "$2/wanted.txt" "$2/requirements.txt"
 }
 
 dtspn_enter() {

@@ -80,3 +80,13 @@ def test_yaml_aliases_cannot_multiply_without_bound(tmp_path):
     (tmp_path / "m.yaml").write_text("\n".join(["- &a0 [1]", *lines]))
     with pytest.raises(InputError, match="limit"):
         load_mission(tmp_path / "m.yaml")
+
+
+def test_the_turning_radius_can_come_from_the_aircraft(dtspn):
+    Path("m.json").write_text(json.dumps(MISSION))
+    aircraft = ["--airspeed=20", "--max-bank-deg=45", "--wind-allowance=4"]
+    assert dtspn("plan", "m.json", *aircraft, "--output=t.json").status == 0
+    assert load_tour("t.json").turning_radius == pytest.approx(24**2 / 9.80665)
+    assert "either" in dtspn("plan", "m.json", *aircraft, "--turning-radius=9").err
+    assert "need --airspeed" in dtspn("plan", "m.json", "--max-bank-deg=45").err
+    assert "less than airspeed" in dtspn("plan", "m.json", "--airspeed=3", "--wind-allowance=4").err

@@ -7,10 +7,13 @@ import subprocess
 import sys
 from dataclasses import asdict
 from pathlib import Path
+from xml.etree import ElementTree
 
 import pytest
 import yaml
 
+from dtspn_ros.flight.aircraft import SimulatorSettings
+from dtspn_ros.flight.follower import FollowerSettings
 from dtspn_ros.flight.settings import PlannerSettings
 
 ROOT = Path(__file__).parents[1]
@@ -22,7 +25,35 @@ def parameters_in(path):
 
 
 def test_the_parameter_file_holds_every_default():
-    assert parameters_in(ROOT / "config/planner.yaml") == asdict(PlannerSettings())
+    defaults = asdict(PlannerSettings())
+    del defaults["turning_radius"], defaults["closed"]
+    assert parameters_in(ROOT / "config/planner.yaml") == defaults
+
+
+def test_the_simulation_presets_are_valid_parameters():
+    kinds = {
+        "planner": PlannerSettings,
+        "follower": FollowerSettings,
+        "simulator": SimulatorSettings,
+    }
+    presets = yaml.safe_load((ROOT / "config/simulation.yaml").read_text())
+    for node, kind in kinds.items():
+        given = presets[f"/**/dtspn_{node}"]["ros__parameters"]
+        given.pop("use_sim_time", None)
+        assert asdict(kind(**given)).items() >= given.items()
+
+
+def test_the_gazebo_bridge_matches_the_model():
+    model = ElementTree.parse(ROOT / "gazebo/models/dtspn_plane/model.sdf")
+    world = ElementTree.parse(ROOT / "gazebo/fields.sdf")
+    assert world.findtext(".//include/uri") == "model://dtspn_plane"
+    bridged = yaml.safe_load((ROOT / "gazebo/bridge.yaml").read_text())
+    assert {entry["ros_topic_name"]: entry["gz_topic_name"] for entry in bridged} == {
+        "/clock": "/clock",
+        "odom": model.findtext(".//odom_topic"),
+        "cmd_vel": model.findtext(".//topic"),
+    }
+    assert model.findtext(".//odom_frame") == PlannerSettings().frame_id
 
 
 @pytest.mark.parametrize("path", LAUNCH_SOURCES, ids=lambda path: path.name)
@@ -33,7 +64,7 @@ def test_launch_files_name_real_executables_files_and_parameters(path):
     for executable in re.findall(r'executable="(dtspn\w*)"', source):
         assert f"{executable} = " in setup["options.entry_points"]["console_scripts"]
     for name in re.findall(r'shared\("(.+?)"\)', source):
-        assert (ROOT / name).is_file()
+        assert (ROOT / name).exists()
     for name in re.findall(r'example\("(.+?)"\)', source):
         assert (ROOT / "dtspn_ros/examples" / name).is_file()
     for call in ast.walk(ast.parse(source)):

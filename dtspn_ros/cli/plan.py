@@ -6,17 +6,23 @@ from dataclasses import fields, replace
 from pathlib import Path
 
 from dtspn_ros.cli.progress import interruptible, show_progress
+from dtspn_ros.errors import InputError
 from dtspn_ros.formats.files import write_files
 from dtspn_ros.formats.mission_file import load_mission
 from dtspn_ros.formats.plot import draw_tour, render
 from dtspn_ros.formats.tour_file import tour_json
+from dtspn_ros.model.turning import DEFAULT_BANK_DEG, turning_radius_for
 from dtspn_ros.planning.options import ALGORITHMS, SOLVERS, Options
 from dtspn_ros.planning.planner import plan
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("file", metavar="FILE", help="a mission in JSON or YAML")
-    parser.add_argument("--turning-radius", type=float, metavar="M")
+    add = parser.add_argument_group("aircraft").add_argument
+    add("--turning-radius", type=float, metavar="M", help="default: the file's, or else 40")
+    add("--airspeed", type=float, metavar="M/S", help="derive the turning radius from this")
+    add("--max-bank-deg", type=float, metavar="DEG", help="with --airspeed; default: 30")
+    add("--wind-allowance", type=float, metavar="M/S", help="with --airspeed; default: 0")
     parser.add_argument("--output", "-o", type=Path, metavar="FILE", help="write the tour file")
     parser.add_argument("--plot", type=Path, metavar="FILE", help="draw the tour")
     add = parser.add_argument_group("planning").add_argument
@@ -34,8 +40,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(arguments: argparse.Namespace) -> int:
     mission = load_mission(arguments.file)
-    if arguments.turning_radius is not None:
-        mission = replace(mission, turning_radius=arguments.turning_radius)
+    if (radius := _turning_radius(arguments)) is not None:
+        mission = replace(mission, turning_radius=radius)
     given = {field.name: getattr(arguments, field.name) for field in fields(Options)}
     options = {name: value for name, value in given.items() if value is not None}
     with interruptible() as cancel:
@@ -49,3 +55,16 @@ def run(arguments: argparse.Namespace) -> int:
     write_files(files)
     print(tour.summary())
     return 0
+
+
+def _turning_radius(arguments: argparse.Namespace) -> float | None:
+    bank, wind = arguments.max_bank_deg, arguments.wind_allowance
+    if arguments.airspeed is None:
+        if (bank, wind) != (None, None):
+            raise InputError("--max-bank-deg and --wind-allowance need --airspeed")
+        return arguments.turning_radius
+    if arguments.turning_radius is not None:
+        raise InputError("give either --turning-radius or --airspeed")
+    return turning_radius_for(
+        arguments.airspeed, DEFAULT_BANK_DEG if bank is None else bank, wind or 0
+    )

@@ -5,7 +5,9 @@ from collections.abc import Callable
 from dataclasses import asdict, dataclass, replace
 
 from dtspn_ros.errors import DtspnError, DtspnWarning, SolverError
+from dtspn_ros.flight.patrol import patrol_of
 from dtspn_ros.model.mission import Mission
+from dtspn_ros.model.pose import Pose
 from dtspn_ros.model.tour import Tour
 from dtspn_ros.planning.algorithms import Nodesets
 from dtspn_ros.planning.options import Options
@@ -25,6 +27,11 @@ class Planned:
 
 
 @dataclass(frozen=True)
+class Improved:
+    length: float
+
+
+@dataclass(frozen=True)
 class Failed:
     """`crashed` means that the process died, so that another try may succeed."""
 
@@ -32,50 +39,62 @@ class Failed:
     crashed: bool = False
 
 
-Report = Planned | Failed
+Report = Planned | Improved | Failed
 
 
 def is_last(report: Report) -> bool:
-    return isinstance(report, Failed) or report.final
+    return isinstance(report, Failed) or (isinstance(report, Planned) and report.final)
 
 
 @dataclass(frozen=True)
 class Job:
+    """A `patrol` plans the mission's free loop, and leads onto it from `patrol_from`."""
+
     mission: Mission
     options: Options
+    warm_start: Tour | None = None
+    patrol: bool = False
+    patrol_from: Pose | None = None
 
     def run(self, cancel: Callable[[], bool], send: Callable[[Report], None]) -> None:
         """Plans, and ends with exactly one last report."""
         with warnings.catch_warnings(record=True) as caught:
             warnings.simplefilter("always", DtspnWarning)
             try:
-                tour, nodesets = self._plan(cancel, send)
+                result = self._plan(cancel, send)
             except DtspnError as error:
                 return send(Failed(error))
             except Exception as error:
                 return send(Failed(SolverError(f"planning failed: {error!r}")))
         said = [str(warning.message) for warning in caught if warning.category is DtspnWarning]
-        send(Planned(tour, True, nodesets, tuple(dict.fromkeys(said))))
+        send(replace(result, warnings=tuple(dict.fromkeys(said))))
 
-    def _plan(
-        self, cancel: Callable[[], bool], send: Callable[[Report], None]
-    ) -> tuple[Tour, Nodesets | None]:
+    def _plan(self, cancel: Callable[[], bool], send: Callable[[Report], None]) -> Planned:
         nodesets: Nodesets | None = None
-        reported = False
+        first_is_due = self.options.refine
 
         def keep(sampled: Nodesets) -> None:
             nonlocal nodesets
-            stride = len(sampled.poses) // _MOST_NODESET_POSES + 1
-            nodesets = replace(
-                sampled, poses=sampled.poses[::stride], memberships=sampled.memberships[::stride]
-            )
+            some = slice(None, None, len(sampled.poses) // _MOST_NODESET_POSES + 1)
+            nodesets = Nodesets(sampled.poses[some], sampled.memberships[some], sampled.region_ids)
+
+        def planned(tour: Tour, final: bool) -> Planned:
+            flown = patrol_of(tour, self.mission, self.patrol_from) if self.patrol else tour
+            return Planned(flown, final, nodesets)
 
         def report(tour: Tour) -> None:
-            nonlocal reported
-            if not reported and self.options.refine:
-                send(Planned(tour, False, nodesets))
-            reported = True
+            nonlocal first_is_due
+            if first_is_due:
+                send(planned(tour, False))
+            first_is_due = False
+            send(Improved(tour.length))
 
-        options = asdict(self.options)
-        tour = plan(self.mission, **options, cancel=cancel, callback=report, on_nodesets=keep)
-        return tour, nodesets
+        tour = plan(
+            self.mission,
+            **asdict(self.options),
+            warm_start=self.warm_start,
+            cancel=cancel,
+            callback=report,
+            on_nodesets=keep,
+        )
+        return planned(tour, True)

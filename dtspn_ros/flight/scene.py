@@ -1,14 +1,31 @@
-"""A snapshot of what the planner shows the world."""
+"""Snapshots of what the planner shows the world."""
 
 from dataclasses import dataclass
 
 from dtspn_ros.flight.jobs import Planned
 from dtspn_ros.flight.settings import PlannerSettings
 from dtspn_ros.model.region import Region
+from dtspn_ros.model.values import Point
+
+
+@dataclass(frozen=True)
+class Progress:
+    """Metres: `distance_to_go` to the end of the tour or lap, and `deviation` from the path."""
+
+    visited: frozenset[str]
+    remaining: tuple[str, ...]
+    distance_to_go: float
+    deviation: float
+    laps: int
 
 
 @dataclass(frozen=True)
 class Scene:
+    """`progress` is None until a vehicle is on the tour. `sketch` is a polygon being clicked."""
+
     settings: PlannerSettings
+    turning_radius: float
     regions: tuple[Region, ...]
     planned: Planned | None
+    progress: Progress | None = None
+    sketch: tuple[Point, ...] = ()

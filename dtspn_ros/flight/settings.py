@@ -5,7 +5,8 @@ from typing import Any
 
 from dtspn_ros.errors import InputError
 from dtspn_ros.model import values
-from dtspn_ros.model.mission import DEFAULT_TURNING_RADIUS
+from dtspn_ros.model.mission import DEFAULT_TURNING_RADIUS, checked_turning_radius
+from dtspn_ros.model.turning import DEFAULT_BANK_DEG, turning_radius_for
 from dtspn_ros.planning import options
 from dtspn_ros.planning.options import Options
 
@@ -39,6 +40,10 @@ class Settings:
 @dataclass(frozen=True)
 class PlannerSettings(Settings):
     turning_radius: float = setting(DEFAULT_TURNING_RADIUS, "Tightest turn (m)", 0.001, 1e7)
+    airspeed: float = setting(0.0, "If not 0, it sets the turning radius instead (m/s)", 0.0, 1e3)
+    max_bank_deg: float = setting(DEFAULT_BANK_DEG, "Bank limit that goes with airspeed", 1.0, 85.0)
+    wind_allowance: float = setting(0.0, "Strongest wind that goes with airspeed (m/s)", 0.0, 1e3)
+    patrol: bool = setting(False, "Lead onto the free loop and fly it again and again")
     closed: bool = setting(True, "Return to the start; otherwise end at the last region")
     margin: float = setting(0.0, "How far inside each region the path reaches (m)", 0.0, 1e6)
     time_limit: float = setting(1.0, "Time for one plan (s)", 0.001, options.MAX_TIME_LIMIT)
@@ -56,13 +61,29 @@ class PlannerSettings(Settings):
     refine: bool = setting(True, "Refine the paper's result")
     regions_file: str = setting("", "A file of regions to load; empty is none")
     frame_id: str = setting("map", "The frame of all input and output: x east, y north")
+    state_frame_id: str = setting("", "Label to expect on the vehicle's state, if not frame_id")
     altitude: float = setting(100.0, "z of the path and the markers (m)", -1e5, 1e5)
     path_spacing: float = setting(2.0, "Greatest distance between poses of the path (m)", 0.01, 1e5)
+    replan_time_limit: float = setting(1.0, "Most time for a plan in flight (s)", 0.001, 60.0)
+    max_deviation: float = setting(
+        50.0, "Distance off the path that causes a replan (m)", 0.01, 1e7
+    )
+    switch_gain: float = setting(
+        0.02, "Share that a tour must save to replace a sound one", 0.0, 1.0
+    )
+    point_tolerance: float = setting(5.0, "A point is visited from this close (m)", 0.0, 1e5)
+    state_timeout: float = setting(
+        2.0, "Age at which the vehicle's state is stale (s)", 0.01, 3600.0
+    )
+    interactive: bool = setting(True, "Obey RViz's Publish Point and 2D Pose Estimate")
 
     def __post_init__(self) -> None:
         super().__post_init__()
         if not self.frame_id:
             raise InputError("frame_id must not be empty")
+        if self.airspeed:
+            radius = turning_radius_for(self.airspeed, self.max_bank_deg, self.wind_allowance)
+            checked_turning_radius(radius)
 
     @property
     def options(self) -> Options:

@@ -15,6 +15,7 @@ from dtspn_ros.model.values import Floats
 
 PICTURE_SUFFIXES = (".png", ".svg", ".pdf")
 PATH_COLOUR = "#c2410c"
+REGION_STYLE = {"facecolor": "#3b82f633", "edgecolor": "#2563eb"}
 _MOST_NAMES, _MOST_NUMBERS = 30, 150
 
 
@@ -50,7 +51,7 @@ def draw_tour(tour: Tour, mission: Mission | None = None) -> Any:
         f" turning radius {tour.turning_radius:.4g} m"
     )
     if mission:
-        draw_regions(axes, mission.regions, facecolor="#3b82f633", edgecolor="#2563eb")
+        draw_regions(axes, mission.regions, **REGION_STYLE)
     spacing = max(min(tour.turning_radius / 10, tour.length / 500), tour.length / 100_000, 1e-9)
     draw_path(axes, tour.sample(spacing))
     if len(tour.visits) <= _MOST_NUMBERS:

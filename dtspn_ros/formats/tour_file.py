@@ -25,6 +25,7 @@ def tour_json(tour: Tour) -> bytes:
         "planning_time": tour.planning_time,
         "iterations": tour.iterations,
         "approximation_factor": tour.approximation_factor,
+        "loop_start": tour.loop_start,
         "start": pose_fields(tour.start),
         "end": tour.end and pose_fields(tour.end),
         "segments": [segment._asdict() for segment in tour.segments],
@@ -51,10 +52,7 @@ def load_tour(path: FilePath) -> Tour:
 
 
 def _tour_from(fields: dict[str, Any]) -> Tour:
-    length, factor = (
-        values.number(fields["length"], "length", 0),
-        fields.get("approximation_factor"),
-    )
+    length = values.number(fields["length"], "length", 0)
     segments = values.items(fields["segments"], "segments")
     tour = Tour(
         start=pose_from(fields["start"], "start"),
@@ -69,11 +67,16 @@ def _tour_from(fields: dict[str, Any]) -> Tour:
         initial_length=values.number(fields.get("initial_length", length), "initial_length"),
         planning_time=values.number(fields.get("planning_time", 0.0), "planning_time"),
         iterations=int(values.number(fields.get("iterations", 0), "iterations")),
-        approximation_factor=factor and values.number(factor, "approximation_factor"),
+        approximation_factor=_optional(fields, "approximation_factor"),
+        loop_start=_optional(fields, "loop_start"),
     )
     if abs(tour.length - length) > 1e-6 * max(length, 1.0):
         raise InputError(f"length is {length:.9g}, but the segments add up to {tour.length:.9g}")
     return tour
+
+
+def _optional(fields: dict[str, Any], key: str) -> float | None:
+    return None if fields.get(key) is None else values.number(fields[key], key, 0)
 
 
 def _segment(entry: Any, name: str) -> Segment:

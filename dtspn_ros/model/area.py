@@ -42,6 +42,10 @@ class Area(NamedTuple):
         return len(self.parts[0][0]) == 1
 
     @property
+    def is_point(self) -> bool:
+        return self.is_disc and not self.radius
+
+    @property
     def first_vertex(self) -> Point:
         return self.parts[0][0][0]
 
@@ -60,12 +64,12 @@ class Area(NamedTuple):
     def inner_point(self) -> Point:
         return self.first_vertex if self.is_disc else inner_point(self.geometry())
 
-    def drawn_rings(self) -> list[Ring]:
+    def drawn_rings(self, disc_edges: int = 48) -> list[Ring]:
         """The rings to draw: a polygon for a disc, and none for a point."""
         if not self.is_disc:
             return self.rings
         x, y = self.first_vertex
-        angles = [math.tau * i / 48 for i in range(48)]
+        angles = [math.tau * i / disc_edges for i in range(disc_edges)]
         ring = tuple((x + self.radius * math.cos(a), y + self.radius * math.sin(a)) for a in angles)
         return [ring] if self.radius else []
 

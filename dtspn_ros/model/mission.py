@@ -19,7 +19,7 @@ class Mission:
 
     The tour begins at `start`, or anywhere if there is none. A `closed` tour ends on the pose it
     began with; an open one ends at `end`, or at the last region if there is none. `closed`
-    defaults to true unless `end` is given.
+    defaults to true unless `end` is given. Only a flight from `start` to `end` needs no regions.
     """
 
     regions: Sequence[Region]
@@ -33,7 +33,7 @@ class Mission:
         for name in ("start", "end"):
             if not isinstance(pose := getattr(self, name), Pose | None):
                 raise InputError(f"{name} must be a Pose, not {values.shown(pose)}")
-        if not regions:
+        if not regions and not (self.start and self.end):
             raise InputError("the mission has no regions")
         closed = self.end is None if self.closed is None else values.flag(self.closed, "closed")
         if closed and self.end is not None:

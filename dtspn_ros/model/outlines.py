@@ -34,6 +34,14 @@ class Frame(NamedTuple):
         rows = tour.rows / (1.0, self.unit) if tour.segments else np.zeros((1, 2))
         return np.hstack([_kernel.fly(self.local(tuple(tour.start)), rows)[:-1], rows])
 
+    def line_pieces(self, points: Floats) -> Floats:
+        """The same for a polyline in metres."""
+        local = self.local(points)
+        dx, dy = np.diff(local, axis=0).T
+        return np.column_stack(
+            [local[:-1], np.arctan2(dy, dx), np.zeros_like(dx), np.hypot(dx, dy)]
+        )
+
 
 class Outlines:
     """The edges of some areas. Each area is drawn in by `inset`, which must be tiny."""

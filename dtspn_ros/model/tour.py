@@ -52,6 +52,7 @@ class Tour:
 
     `initial_length` is the length before refinement. `approximation_factor` is the bound of
     Theorem 3.1 on the ratio to the optimum, where it holds. `end` is an open tour's fixed goal.
+    A patrol carries on from `loop_start` metres along the path each time it reaches the end.
     """
 
     start: Pose
@@ -67,6 +68,7 @@ class Tour:
     planning_time: float = 0.0
     iterations: int = 0
     approximation_factor: float | None = None
+    loop_start: float | None = None
 
     def __post_init__(self) -> None:
         values.settle(
@@ -123,6 +125,13 @@ class Tour:
 
     def pose_at(self, distance: float) -> Pose:
         return Pose(*self.poses_at([distance])[0])
+
+    def between(self, begin: float, end: float) -> "Tour":
+        """The bare path between two distances along this one."""
+        lengths = np.diff(np.clip(self.joint_distances, begin, max(begin, end))).tolist()
+        pairs = zip(self.segments, lengths, strict=True)
+        segments = [Segment(segment.turn, length) for segment, length in pairs if length > 0]
+        return Tour(self.pose_at(begin), segments, self.turning_radius, closed=False)
 
     def sample(self, spacing: float) -> Floats:
         """Rows of (x, y, yaw) at most `spacing` metres apart, from the start to exactly the goal.

@@ -1,10 +1,11 @@
 """The check that every tour passes before it is handed back, made on exact arcs and lines."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
 
-from dtspn_ros.errors import InputError, listed
+from dtspn_ros.errors import InputError, SolverError, listed
 from dtspn_ros.model.mission import Mission
 from dtspn_ros.model.outlines import Frame, Outlines
 from dtspn_ros.model.pose import Pose
@@ -63,6 +64,13 @@ class Verifier:
             missed = [region.id for region in mission.regions if region.id not in entered]
             faults.append(f"it misses region {listed(missed)}")
         return faults
+
+    def passed(self, tour: Tour) -> Tour:
+        """The tour with its visits. Raises SolverError rather than give an invalid tour."""
+        visits = self.visits(tour)
+        if faults := self.faults(tour, visits):
+            raise SolverError(f"the planned tour failed its check: {'; '.join(faults)}")
+        return replace(tour, visits=visits)
 
     def _same(self, one: Pose, other: Pose) -> bool:
         apart = math.hypot(one.x - other.x, one.y - other.y) / self.frame.unit

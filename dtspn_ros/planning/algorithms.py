@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from dtspn_ros.errors import InputError
+from dtspn_ros.errors import OptionError
 from dtspn_ros.model.values import Floats
 from dtspn_ros.planning import sampling
 from dtspn_ros.planning.budget import Budget
@@ -41,7 +41,7 @@ def run_algorithm(problem: Problem, options: Options, budget: Budget) -> Solutio
     if algorithm == "auto":
         algorithm = "disjoint" if problem.disjoint else "overlapping"
     if options.solver == "frieze" and algorithm != "disjoint":
-        raise InputError(f"solver frieze works only with algorithm disjoint, not {algorithm}")
+        raise OptionError(f"solver frieze works only with algorithm disjoint, not {algorithm}")
     order = problem.euclidean_order(5, budget.share(0.05), options.seed)
     if algorithm == "disjoint":
         nodesets = algorithm_1_nodesets(problem, order)
@@ -75,7 +75,7 @@ def algorithm_2_nodesets(problem: Problem, options: Options) -> Nodesets:
     poses = drawn.poses
     if options.sample_overlaps:
         poses = np.vstack([poses, sampling.overlap_poses(problem)])
-    most = max(_MAX_MEMBERSHIPS // len(poses), 2)
+    most = max(_MAX_MEMBERSHIPS // max(len(poses), 1), 2)
     memberships = problem.shapes.containing(poses[:, :2], 1e-9, most)
     # A boundary sample is in its own region even if rounding says otherwise.
     for holders, (own,) in zip(memberships, drawn.memberships, strict=False):

@@ -3,6 +3,7 @@
 import os
 from dataclasses import dataclass
 
+from dtspn_ros.errors import InputError, OptionError
 from dtspn_ros.model import values
 
 ALGORITHMS = ("auto", "disjoint", "overlapping", "rcm")
@@ -30,6 +31,12 @@ class Options:
     margin: float = 0.0
 
     def __post_init__(self) -> None:
+        try:
+            self._check()
+        except InputError as error:
+            raise OptionError(str(error)) from None
+
+    def _check(self) -> None:
         if self.time_limit is not None:
             values.positive(self.time_limit, "time_limit", MAX_TIME_LIMIT)
         if self.iterations is not None:

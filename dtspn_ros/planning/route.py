@@ -1,12 +1,11 @@
 """A route of chosen poses in the local frame, and its conversion to a checked Tour."""
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
 from dtspn_ros import _kernel
-from dtspn_ros.errors import SolverError
 from dtspn_ros.model.pose import Pose
 from dtspn_ros.model.tour import Anchor, Tour, segments_from_rows
 from dtspn_ros.model.values import Floats
@@ -55,16 +54,15 @@ def checked_tour(problem: Problem, route: Route) -> Tour:
     poses = problem.frame.metres(route.poses)
     start = mission.start or Pose(*poses[0])
     segments = segments_from_rows(route.segments, radius)
-    tour = Tour(start, segments, radius, bool(mission.closed), end=mission.end)
-    visits = problem.verifier.visits(tour)
-    if faults := problem.verifier.faults(tour, visits):
-        raise SolverError(f"the planned tour failed its check: {'; '.join(faults)}")
     legs = route.segments[:, 1].reshape(-1, 3).sum(axis=1) * radius
-    distances = np.minimum(np.concatenate([[0.0], np.cumsum(legs)]), tour.length)[: len(poses)]
+    distances = np.minimum(np.concatenate([[0.0], np.cumsum(legs)]), route.metres(radius))[
+        : len(poses)
+    ]
     rows = np.column_stack([poses, distances]).tolist()
     anchors = [
         Anchor(mission.regions[region].id, *row)
         for region, row in zip(route.regions, rows, strict=True)
         if region != NO_REGION
     ]
-    return replace(tour, visits=visits, anchors=anchors)
+    tour = Tour(start, segments, radius, bool(mission.closed), anchors=anchors, end=mission.end)
+    return problem.verifier.passed(tour)

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from dtspn_ros.errors import InputError
+from dtspn_ros.errors import OptionError
 from dtspn_ros.model.area import Area, inner_point
 from dtspn_ros.model.outlines import Outlines
 from dtspn_ros.model.values import Floats, Point
@@ -32,7 +32,7 @@ def boundary_poses(outlines: Outlines, per_region: int, seed: int) -> Floats:
     """
     count = len(outlines.counts)
     if count * per_region > MAX_SAMPLES:
-        raise InputError(
+        raise OptionError(
             f"samples_per_region {per_region} gives {count * per_region:,} samples;"
             f" the limit is {MAX_SAMPLES:,}"
         )

@@ -2,18 +2,21 @@
 
 import math
 from collections.abc import Iterable
+from dataclasses import replace
 from typing import Any
 
 from geometry_msgs import msg as geometry
 from nav_msgs.msg import Path
+from rclpy.node import Node
 from std_msgs.msg import Header
 
-from dtspn_ros.errors import InputError
+from dtspn_ros.errors import FrameError, InputError
 from dtspn_ros.flight.region_store import named_by_geometry
+from dtspn_ros.flight.vehicle import State
 from dtspn_ros.model import values
 from dtspn_ros.model.pose import Pose
 from dtspn_ros.model.region import Region
-from dtspn_ros.model.tour import Tour
+from dtspn_ros.model.tour import Segment, Tour
 from dtspn_ros.ros.interfaces import msg
 
 MAX_PATH_POSES = 50_000
@@ -22,7 +25,7 @@ MAX_PATH_POSES = 50_000
 def check_frame(header: Header, expected: str) -> None:
     """An empty frame counts as the expected one. Nothing is transformed."""
     if header.frame_id.lstrip("/") not in ("", expected.lstrip("/")):
-        raise InputError(f"its frame is {header.frame_id!r}, but the frame must be {expected!r}")
+        raise FrameError(f"its frame is {header.frame_id!r}, but the frame must be {expected!r}")
 
 
 def pose_from(message: geometry.Pose) -> Pose:
@@ -34,6 +37,18 @@ def pose_from(message: geometry.Pose) -> Pose:
         raise InputError("its orientation is a zero quaternion")
     yaw = math.atan2(2 * (w * z + x * y), w * w + x * x - y * y - z * z)
     return Pose(message.position.x, message.position.y, yaw)
+
+
+def header_now(node: Node, frame_id: str) -> Header:
+    return Header(stamp=node.get_clock().now().to_msg(), frame_id=frame_id)
+
+
+def state_from(node: Node, header: Header, pose: geometry.Pose, speed: float = 0.0) -> State:
+    """An unstamped state takes the node's time."""
+    stamp = (
+        header.stamp.sec + header.stamp.nanosec / 1e9 or node.get_clock().now().nanoseconds / 1e9
+    )
+    return State(pose_from(pose), stamp, values.number(speed, "twist"))
 
 
 def fill_pose(message: geometry.Pose, x: float, y: float, yaw: float, z: float) -> geometry.Pose:
@@ -112,6 +127,8 @@ def tour_message(tour: Tour | None, header: Header, altitude: float, refining: b
         visits=[msg.Visit(**visit._asdict()) for visit in tour.visits],
         turning_radius=tour.turning_radius,
         closed=tour.closed,
+        repeats=tour.loop_start is not None,
+        loop_start=tour.loop_start or 0.0,
         length=tour.length,
         initial_length=tour.initial_length,
         planning_time=tour.planning_time,
@@ -120,3 +137,13 @@ def tour_message(tour: Tour | None, header: Header, altitude: float, refining: b
         approximation_factor=tour.approximation_factor or 0.0,
         refining=refining,
     )
+
+
+def tour_from(message: Any) -> Tour:
+    """The path of a Tour message."""
+    segments = [Segment(segment.turn, segment.length) for segment in message.segments]
+    tour = Tour(pose_from(message.start), segments, message.turning_radius, message.closed)
+    if message.repeats:
+        loop_start = values.number(message.loop_start, "loop_start", 0, 0.999999 * tour.length)
+        return replace(tour, loop_start=loop_start)
+    return tour

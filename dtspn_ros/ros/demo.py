@@ -26,11 +26,12 @@ EXAMPLE = Path(__file__).parents[1] / "examples" / "fields.yaml"
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--output", type=Path, help="the picture (default: demo.png)")
+    parser.add_argument("--fly", action="store_true", help="fly the tour in wind (flight.png)")
     arguments = parser.parse_args()
-    output = arguments.output or Path("demo.png")
+    output = arguments.output or Path("flight.png" if arguments.fly else "demo.png")
     try:
         with Client() as client:
-            axes = _plan(client, load_mission(EXAMPLE))
+            axes = (_fly if arguments.fly else _plan)(client, load_mission(EXAMPLE))
         axes.legend(loc="upper right", fontsize=8)
         write_files({output: plot.render(axes.figure, output.suffix)})
     except (DtspnError, TimeoutError) as error:
@@ -66,11 +67,31 @@ def _plan(client: Client, mission: Mission) -> Any:
     return axes
 
 
+def _fly(client: Client, mission: Mission) -> Any:
+    aircraft: dict[str, Any] = {"airspeed": 15, "max_bank_deg": 40, "wind_allowance": 3}
+    client.start("planner", use_sim_time=True, margin=8, replan_time_limit=0.3, **aircraft)
+    client.start("follower")
+    client.start("simulator", wind_y=-3, time_scale=20)
+    paths, states = client.record(nav.Path, "path"), client.record(nav.Odometry, "odom", 1000)
+    status = client.watch_diagnostics()
+    client.wait_for(lambda: status and len(states) > 100, "the planner and the simulator")
+    _send_regions(client, mission)
+    client.wait_for(lambda: status["state"] == "complete", "the end of the flight", 120)
+    visited = f"{status['visited']} of {status['regions']} regions"
+    axes = plot.new_map(f"Flown at 15 m/s in a north wind of 3 m/s: {visited} entered")
+    plot.draw_regions(axes, mission.regions, **plot.REGION_STYLE)
+    plot.draw_path(axes, _poses(paths[-1]))
+    positions = [state.pose.pose.position for state in states]
+    track = [p.x for p in positions], [p.y for p in positions]
+    axes.plot(*track, "--", color="black", linewidth=0.9, label="flown track")
+    return axes
+
+
 def _send_regions(client: Client, mission: Mission) -> None:
     if msg:
         publisher = client.publisher(msg.RegionArray, "regions", qos.LATCHED)
         return publisher.publish(conversions.region_array(mission.regions, "map"))
-    publisher = client.publisher(PolygonStamped, "region")
+    publisher = client.publisher(PolygonStamped, "region", qos.BURST_LATCHED)
     for region in mission.regions:
         message = PolygonStamped()
         message.polygon.points = [Point32(x=x, y=y) for x, y in region.area.drawn_rings()[0]]

@@ -12,3 +12,4 @@ def _generated(name: str) -> Any:
 
 
 msg = _generated("msg")
+action = _generated("action")

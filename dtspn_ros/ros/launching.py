@@ -26,7 +26,7 @@ def example(name: str) -> str:
 def planner(
     presets: Sequence[str] = (),
     topics: Mapping[str, str] | None = None,
-    **defaults: str,
+    **defaults: object,
 ) -> list[Any]:
     """The planner, with a launch argument for each parameter and for each state topic.
 
@@ -70,6 +70,21 @@ def planner(
         for name, (default, description) in arguments.items()
     ]
     return [*declared, OpaqueFunction(function=start)]
+
+
+def simulation() -> list[Any]:
+    """The planner on the example regions, the follower and RViz: all but the aircraft."""
+    follower = Node(
+        package="dtspn_ros",
+        executable="dtspn_follower",
+        namespace=LaunchConfiguration("namespace"),
+        parameters=[shared("config/simulation.yaml")],
+    )
+    return [
+        *planner([shared("config/simulation.yaml")], regions_file=example("fields.yaml")),
+        follower,
+        *rviz(),
+    ]
 
 
 def rviz() -> list[Any]:

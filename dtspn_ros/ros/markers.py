@@ -1,6 +1,7 @@
-"""What RViz shows: regions, nodesets, chosen poses and the order of the tour."""
+"""What RViz shows: regions, nodesets, chosen poses, the order of the tour and progress."""
 
 import colorsys
+import itertools
 import math
 from collections.abc import Iterable, Sequence
 from typing import Any
@@ -9,13 +10,14 @@ from geometry_msgs.msg import Point, Vector3
 from std_msgs.msg import ColorRGBA, Header
 from visualization_msgs.msg import Marker, MarkerArray
 
-from dtspn_ros.flight.scene import Scene
+from dtspn_ros.flight.scene import Progress, Scene
 from dtspn_ros.model.region import Region
 from dtspn_ros.model.tour import Tour
 from dtspn_ros.planning.algorithms import Nodesets
 
 _MOST_LABELS = 500
 _WHITE = ColorRGBA(r=1.0, g=1.0, b=1.0, a=1.0)
+_GREEN = ColorRGBA(r=0.2, g=0.9, b=0.3, a=1.0)
 _ORANGE = ColorRGBA(r=1.0, g=0.55, b=0.1, a=1.0)
 
 _Line = tuple[float, float, float, float]
@@ -66,26 +68,73 @@ class Canvas:
         ]
         return [(x, y, *tip), *(barbs if head else ())]
 
-    def outline(self, region: Region) -> list[_Line]:
-        if rings := region.area.drawn_rings():
-            return [(*ring[i - 1], *ring[i]) for ring in rings for i in range(len(ring))]
-        (x, y), arm = region.area.first_vertex, self.size / 3
+    def cross(self, x: float, y: float) -> list[_Line]:
+        arm = self.size / 3
         return [(x - arm, y - arm, x + arm, y + arm), (x - arm, y + arm, x + arm, y - arm)]
 
+    def outline(self, region: Region, disc_edges: int = 48) -> list[_Line]:
+        if rings := region.area.drawn_rings(disc_edges):
+            return [(*ring[i - 1], *ring[i]) for ring in rings for i in range(len(ring))]
+        return self.cross(*region.area.first_vertex)
 
-def scene_markers(scene: Scene, header: Header) -> MarkerArray:
-    canvas = Canvas(header, scene.settings.altitude, scene.settings.turning_radius)
-    colours = {region.id: region_colour(index) for index, region in enumerate(scene.regions)}
-    # RViz refuses two markers with one namespace and id, even if one is DELETEALL.
-    markers = [canvas.marker("clear", Marker.ARROW, action=Marker.DELETEALL)]
-    outlines = [(canvas.outline(region), colours[region.id]) for region in scene.regions]
-    markers += canvas.lines("regions", outlines, 0.15)
-    if planned := scene.planned:
-        if planned.nodesets:
-            by_index = [colours.get(region_id, _WHITE) for region_id in planned.nodesets.region_ids]
-            markers += _nodesets(canvas, planned.nodesets, by_index)
-        markers += _tour(canvas, planned.tour)
-    return MarkerArray(markers=markers)
+
+class MarkerBuilder:
+    """Keeps the markers that progress does not change, which are the slow ones to build."""
+
+    def __init__(self) -> None:
+        self._drawn: Scene | None = None
+        self._markers: list[Marker] = []
+        self._outline_spans: dict[str, slice] = {}
+
+    def build(self, scene: Scene, header: Header) -> MarkerArray:
+        canvas = Canvas(header, scene.settings.altitude, scene.turning_radius)
+        drawn = self._drawn
+        same_plan = drawn is not None and scene.planned is drawn.planned
+        if not (
+            drawn
+            and same_plan
+            and (scene.regions, scene.settings) == (drawn.regions, drawn.settings)
+        ):
+            self._draw(canvas, scene)
+        # RViz refuses two markers with one namespace and id, even if one is DELETEALL.
+        markers = [canvas.marker("clear", Marker.ARROW, action=Marker.DELETEALL), *self._markers]
+        if progress := scene.progress:
+            markers += self._visited(canvas, progress.visited)
+            markers += _progress(canvas, scene, progress)
+        sketch = [(*a, *b) for a, b in itertools.pairwise(scene.sketch)]
+        sketch += [line for corner in scene.sketch[:1] for line in canvas.cross(*corner)]
+        return MarkerArray(markers=markers + canvas.lines("sketch", [(sketch, _WHITE)], 0.15))
+
+    def _draw(self, canvas: Canvas, scene: Scene) -> None:
+        colours = {region.id: region_colour(index) for index, region in enumerate(scene.regions)}
+        edges = 48 if len(scene.regions) <= _MOST_LABELS else 12
+        outlines = [(canvas.outline(r, edges), colours[r.id]) for r in scene.regions]
+        ends = itertools.accumulate((2 * len(lines) for lines, _ in outlines), initial=0)
+        spans = itertools.starmap(slice, itertools.pairwise(ends))
+        self._drawn, self._outline_spans = scene, dict(zip(colours, spans, strict=True))
+        self._markers = canvas.lines("regions", outlines, 0.15)
+        if planned := scene.planned:
+            if planned.nodesets:
+                by_index = [colours.get(key, _WHITE) for key in planned.nodesets.region_ids]
+                self._markers += _nodesets(canvas, planned.nodesets, by_index)
+            self._markers += _tour(canvas, planned.tour)
+
+    def _visited(self, canvas: Canvas, visited: frozenset[str]) -> list[Marker]:
+        """A thick green line over the outline of each visited region."""
+        scale = Vector3(x=0.4 * canvas.size)
+        marker = canvas.marker("visited", Marker.LINE_LIST, scale=scale, color=_GREEN)
+        marker.pose.position.z = 0.5
+        for key in visited:
+            marker.points.extend(self._markers[0].points[self._outline_spans[key]])
+        return [marker] if visited else []
+
+
+def _progress(canvas: Canvas, scene: Scene, progress: Progress) -> list[Marker]:
+    if not scene.planned:
+        return []
+    start, visited = scene.planned.tour.start, len(progress.visited)
+    text = f"{visited}/{len(scene.regions)} visited\n{progress.distance_to_go:.0f} m to go"
+    return [canvas.text("progress", 0, start.x, start.y - 4 * canvas.size, text)]
 
 
 def _nodesets(canvas: Canvas, nodesets: Nodesets, colours: Sequence[ColorRGBA]) -> list[Marker]:

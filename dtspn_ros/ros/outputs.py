@@ -1,17 +1,16 @@
 """Publishes the path, the tour and the markers, from a thread: large messages are slow to build."""
 
 import threading
-from typing import Any
 
 from nav_msgs.msg import Path
 from rclpy.node import Node
-from std_msgs.msg import Header
 from visualization_msgs.msg import MarkerArray
 
-from dtspn_ros.flight.scene import Scene
+from dtspn_ros.flight.jobs import Planned
+from dtspn_ros.flight.scene import Progress, Scene
 from dtspn_ros.ros import conversions
 from dtspn_ros.ros.interfaces import msg
-from dtspn_ros.ros.markers import scene_markers
+from dtspn_ros.ros.markers import MarkerBuilder
 from dtspn_ros.ros.qos import LATCHED
 
 
@@ -23,10 +22,13 @@ class Outputs:
         self._path = node.create_publisher(Path, "path", LATCHED)
         self._markers = node.create_publisher(MarkerArray, "markers", LATCHED)
         self._tour = msg and node.create_publisher(msg.Tour, "tour", LATCHED)
+        self._progress = msg and node.create_publisher(msg.Progress, "progress", LATCHED)
+        self._builder = MarkerBuilder()
         self._changed = threading.Condition()
         self._scene: Scene | None = None
         self._closed = False
-        self._published: Any = None
+        self._style = (0.0, 0.0)
+        self._planned: Planned | None = None
         self._thread = threading.Thread(target=self._run, daemon=True)
         self._thread.start()
 
@@ -34,6 +36,16 @@ class Outputs:
         with self._changed:
             self._scene = scene
             self._changed.notify()
+
+    def publish_progress(self, state: str, progress: Progress | None, frame_id: str) -> None:
+        if not self._progress:
+            return
+        message = msg.Progress(header=conversions.header_now(self._node, frame_id), state=state)
+        if progress:
+            message.visited, message.remaining = sorted(progress.visited), list(progress.remaining)
+            message.distance_to_go, message.deviation = progress.distance_to_go, progress.deviation
+            message.laps = progress.laps
+        self._progress.publish(message)
 
     def close(self) -> None:
         with self._changed:
@@ -55,13 +67,13 @@ class Outputs:
 
     def _publish(self, scene: Scene) -> None:
         settings, planned = scene.settings, scene.planned
-        header = Header(stamp=self._node.get_clock().now().to_msg(), frame_id=settings.frame_id)
+        header = conversions.header_now(self._node, settings.frame_id)
         spacing, altitude = settings.path_spacing, settings.altitude
-        content = planned and (planned.tour, planned.final, settings.frame_id, spacing, altitude)
-        if content != self._published:
+        # A kept tour is a new object, and is sent again as the answer to whatever caused the plan.
+        if planned is not self._planned or (planned and self._style != (spacing, altitude)):
             tour, refining = (planned.tour, not planned.final) if planned else (None, False)
             if self._tour:
                 self._tour.publish(conversions.tour_message(tour, header, altitude, refining))
             self._path.publish(conversions.path_message(tour, header, spacing, altitude))
-            self._published = content
-        self._markers.publish(scene_markers(scene, header))
+            self._planned, self._style = planned, (spacing, altitude)
+        self._markers.publish(self._builder.build(scene, header))

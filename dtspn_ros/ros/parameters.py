@@ -1,7 +1,7 @@
 """Offers a Settings dataclass as a node's parameters."""
 
 from collections.abc import Callable
-from dataclasses import Field, fields, replace
+from dataclasses import Field, asdict, fields, replace
 from typing import Any, TypeVar
 
 from rcl_interfaces.msg import (
@@ -12,6 +12,7 @@ from rcl_interfaces.msg import (
 )
 from rclpy.exceptions import ParameterException
 from rclpy.node import Node
+from rclpy.parameter import Parameter
 
 from dtspn_ros.errors import InputError
 from dtspn_ros.flight.settings import Settings
@@ -19,23 +20,38 @@ from dtspn_ros.flight.settings import Settings
 S = TypeVar("S", bound=Settings)
 
 
-def declare(node: Node, kind: type[S], apply: Callable[[S], None]) -> S:
-    """Returns the settings at start. Changes go to `apply`, which may refuse with InputError."""
+def declare(
+    node: Node,
+    kind: type[S],
+    apply: Callable[[S, set[str]], None] | None = None,
+    chosen: set[str] | None = None,
+) -> S:
+    """Returns the settings at start, and adds the names that the user set to `chosen`.
+
+    `apply` gets the new settings and the names in each later change, and may refuse with
+    InputError. Without it the parameters cannot change.
+    """
     try:
-        given = {
-            spec.name: node.declare_parameter(spec.name, spec.default, _descriptor(spec)).value
-            for spec in fields(kind)
-        }
+        found = [
+            node.declare_parameter(spec.name, None, _descriptor(spec)) for spec in fields(kind)
+        ]
     except ParameterException as error:
         raise InputError(str(error.args[0])) from None
+    given = {parameter.name: parameter.value for parameter in found if parameter.value is not None}
     current = kind(**given)
+    node.set_parameters([Parameter(name, value=value) for name, value in asdict(current).items()])
+    if chosen is not None:
+        chosen.update(given)
 
     def change(parameters: list[Any]) -> SetParametersResult:
         nonlocal current
+        changes = {p.name: p.value for p in parameters if p.name in asdict(current)}
         try:
-            changed = replace(current, **{p.name: p.value for p in parameters if p.name in given})
-            if changed != current:
-                apply(changed)
+            changed = replace(current, **changes)
+            if changes and apply:
+                apply(changed, set(changes))
+            elif changes:
+                raise InputError("this node reads its parameters only at start")
         except InputError as error:
             return SetParametersResult(successful=False, reason=str(error))
         current = changed

@@ -1,5 +1,6 @@
 """The dtspn_planner node: wires topics, services and parameters to the Director."""
 
+import math
 import sys
 from typing import Any
 
@@ -9,28 +10,41 @@ from rclpy.clock import Clock, ClockType
 from rclpy.node import Node
 from std_srvs.srv import Trigger
 
+from dtspn_ros.flight.briefing import Briefing
 from dtspn_ros.flight.director import Director
 from dtspn_ros.flight.settings import PlannerSettings
+from dtspn_ros.flight.state_monitor import StateMonitor
+from dtspn_ros.flight.vehicle import Vehicle
 from dtspn_ros.flight.worker import Worker
 from dtspn_ros.ros import conversions, parameters, qos
+from dtspn_ros.ros.clicks import Clicks
 from dtspn_ros.ros.diagnostics import Diagnostics
-from dtspn_ros.ros.interfaces import msg
+from dtspn_ros.ros.interfaces import action, msg
 from dtspn_ros.ros.outputs import Outputs
+from dtspn_ros.ros.plan_action import PlanAction
 from dtspn_ros.ros.running import run_node
 
-_TICK, _REPORT_PERIOD = 0.01, 1.0  # s
+_TICK = 0.01  # s
+_REPORT_PERIOD = 0.5  # s
 
 
 class PlannerNode(Node):
     def __init__(self) -> None:
         super().__init__("dtspn_planner")
-        settings = parameters.declare(self, PlannerSettings, self._configure)
+        chosen: set[str] = set()
+        settings = parameters.declare(self, PlannerSettings, self._configure, chosen)
         self._diagnostics = Diagnostics(self)
-        self._health = self._diagnostics.health
+        self._health = health = self._diagnostics.health
         self._reported: Any = None
         self._outputs = Outputs(self)
         self._worker = Worker(self.create_guard_condition(self._collect).trigger)
-        self._director = Director(settings, self._worker, self._health, self._outputs.show)
+        self._briefing = Briefing(settings, chosen)
+        self._director = Director(
+            self._briefing, Vehicle(), self._worker, health, self._outputs.show
+        )
+        self._monitor = StateMonitor(self._director, health)
+        self._action = PlanAction(self, self._director) if action else None
+        Clicks(self, self._director, self._monitor, health)
 
         qos.subscribe_latched_or_not(self, PolygonStamped, "region", self._on_region)
         self.create_subscription(Odometry, "odom", self._on_odometry, qos.STATE)
@@ -44,41 +58,51 @@ class PlannerNode(Node):
                 "This install has no generated interfaces, so only the topics and services with"
                 " standard messages are offered. Build with colcon for the rest."
             )
+        if settings.regions_file:
+            with health.guarding("regions", "regions_file"):
+                self._configure(settings, {"regions_file"})
         # Planning and diagnostics carry on while simulated time stands still.
         steady = Clock(clock_type=ClockType.STEADY_TIME)
         self.create_timer(_TICK, self._tick, clock=steady)
-        self.create_timer(_REPORT_PERIOD, self._report, clock=steady)
+        self.create_timer(_REPORT_PERIOD, self._report_periodically, clock=steady)
 
     def destroy_node(self) -> None:
         self._worker.close()
+        if self._action:
+            self._action.close()
         self._outputs.close()
         super().destroy_node()
 
-    def _configure(self, settings: PlannerSettings) -> None:
-        self._director.configure(settings)
+    def _configure(self, settings: PlannerSettings, names: set[str]) -> None:
+        self._director.configure(settings, names)
 
     def _on_region(self, message: PolygonStamped) -> None:
         with self._health.guarding("regions", "region"):
-            conversions.check_frame(message.header, self._director.settings.frame_id)
+            conversions.check_frame(message.header, self._briefing.settings.frame_id)
             self._director.add_region(conversions.region_from_polygon(message.polygon))
 
     def _on_regions(self, message: Any) -> None:
         with self._health.guarding("regions", "regions"):
-            regions = conversions.regions_from(message, self._director.settings.frame_id)
+            regions = conversions.regions_from(message, self._briefing.settings.frame_id)
             self._director.replace_regions(regions)
 
     def _on_odometry(self, message: Odometry) -> None:
-        self._on_pose(PoseStamped(header=message.header, pose=message.pose.pose))
+        velocity = message.twist.twist.linear
+        self._on_state(message.header, message.pose.pose, math.hypot(velocity.x, velocity.y))
 
     def _on_pose(self, message: PoseStamped) -> None:
+        self._on_state(message.header, message.pose, 0.0)
+
+    def _on_state(self, header: Any, pose: Any, speed: float) -> None:
+        settings = self._briefing.settings
         with self._health.guarding("state", "vehicle state"):
-            conversions.check_frame(message.header, self._director.settings.frame_id)
-            self._director.observe(conversions.pose_from(message.pose))
+            conversions.check_frame(header, settings.state_frame_id or settings.frame_id)
+            self._monitor.observe(conversions.state_from(self, header, pose, speed))
 
     def _on_replan(self, _request: Any, response: Any) -> Any:
-        response.success = bool(self._director.regions.by_id)
+        response.success = bool(self._briefing.regions.by_id)
         response.message = "planning" if response.success else "there are no regions"
-        self._director.replan()
+        self._director.replan("it was requested")
         return response
 
     def _on_clear(self, _request: Any, response: Any) -> Any:
@@ -91,16 +115,32 @@ class PlannerNode(Node):
             self._director.receive(job, report)
 
     def _tick(self) -> None:
+        self._director.simulated_time = self.get_clock().ros_time_is_active
+        self._monitor.tick(self.get_clock().now().nanoseconds / 1e9)
         self._director.tick()
-        if (self._director.state, self._health.worst, self._health.last_error) != self._reported:
+        if self._news() != self._reported:
             self._report()
 
+    def _news(self) -> tuple[object, ...]:
+        visited = len(self._briefing.regions.visited)
+        return self._director.state, visited, self._health.worst, self._health.last_error
+
+    def _report_periodically(self) -> None:
+        self._report()
+        if self._director.state == "flying":
+            self._director.publish()
+
     def _report(self) -> None:
-        director = self._director
-        self._reported = director.state, self._health.worst, self._health.last_error
+        director, progress = self._director, self._director.progress
+        self._reported = self._news()
+        self._outputs.publish_progress(director.state, progress, self._briefing.settings.frame_id)
         details = {
-            "regions": len(director.regions.by_id),
+            "regions": len(self._briefing.regions.by_id),
+            "visited": len(self._briefing.regions.visited),
+            "distance_to_go": f"{progress.distance_to_go:.1f}" if progress else "",
+            "turning_radius": f"{self._briefing.turning_radius:g}",
             "plans": director.plans,
+            "last_plan_reason": director.pacing.reason,
             "worker_pid": self._worker.pid,
         }
         self._diagnostics.publish(director.state, details)

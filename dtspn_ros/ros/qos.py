@@ -15,8 +15,10 @@ except ImportError:  # Humble
 
 LATCHED = QoSProfile(depth=1, durability=DurabilityPolicy.TRANSIENT_LOCAL)
 # Best effort matches reliable and best-effort publishers alike.
-STATE = QoSProfile(depth=50, reliability=ReliabilityPolicy.BEST_EFFORT)
+STATE = QoSProfile(depth=200, reliability=ReliabilityPolicy.BEST_EFFORT)
+NEWEST_STATE = QoSProfile(depth=1, reliability=ReliabilityPolicy.BEST_EFFORT)
 _BURST = 4_000
+BURST_LATCHED = QoSProfile(depth=_BURST, durability=DurabilityPolicy.TRANSIENT_LOCAL)
 
 
 def subscribe_latched_or_not(
@@ -46,6 +48,6 @@ def subscribe_latched_or_not(
         kind,
         topic,
         handler,
-        QoSProfile(depth=_BURST, durability=DurabilityPolicy.TRANSIENT_LOCAL),
+        BURST_LATCHED,
         event_callbacks=SubscriptionEventCallbacks(use_default_callbacks=False),
     )

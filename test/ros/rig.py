@@ -4,9 +4,11 @@ import math
 
 import numpy as np
 from checker import check
+from dtspn_ros.action import PlanTour
 from geometry_msgs.msg import Point32, PolygonStamped, PoseStamped
 from nav_msgs.msg import Path
 from rcl_interfaces.srv import SetParameters
+from rclpy.action import ActionClient
 from rclpy.parameter import Parameter
 from std_srvs.srv import Trigger
 from visualization_msgs.msg import MarkerArray
@@ -51,8 +53,11 @@ class Planner:
         self.paths = client.record(Path, "path")
         self.tours = client.record(msg.Tour, "tour")
         self.markers = client.record(MarkerArray, "markers")
+        self._action = ActionClient(client.node, PlanTour, "plan_tour")
         self.status = client.watch_diagnostics()
-        self._regions = client.publisher(msg.RegionArray, "regions", qos.LATCHED, subscribers=2)
+        self._regions = client.publisher(
+            msg.RegionArray, "regions", qos.BURST_LATCHED, subscribers=2
+        )
         client.wait_for(lambda: self.status, "diagnostics")
 
     @property
@@ -62,11 +67,6 @@ class Planner:
     def send(self, regions):
         is_message = isinstance(regions, msg.RegionArray)
         self._regions.publish(regions if is_message else conversions.region_array(regions, "map"))
-
-    def hold(self, pose):
-        """Reports a vehicle that stands at `pose` from now on."""
-        publisher = self.client.publisher(PoseStamped, "pose", qos.STATE)
-        self.client.node.create_timer(0.05, lambda: publisher.publish(pose_stamped(pose)))
 
     def final_tour(self, condition=lambda tour: tour.segments):
         """Waits for a refined tour that meets the condition, and for its path and markers."""
@@ -84,6 +84,13 @@ class Planner:
 
         self.client.wait_for(arrived, "a refined tour")
         return self.tours[-1]
+
+    def ask(self, regions, on_length=lambda length: None, frame="map", **fields):
+        """Sends a PlanTour goal and returns its handle."""
+        self.client.wait_for(self._action.server_is_ready, "the action server")
+        goal = PlanTour.Goal(regions=conversions.region_array(regions, frame), **fields)
+        sent = self._action.send_goal_async(goal, lambda m: on_length(m.feedback.best_length))
+        return self.client.result(sent)
 
     def wait_for_status(self, key, text):
         self.client.wait_for(lambda: text in self.status.get(key, ""), f"{text!r} in {key}")

@@ -124,7 +124,7 @@ def test_a_failed_plan_keeps_the_last_path(start_planner):
     good = planner.final_tour()
     planner.send(spaced_squares(0, 30))
     planner.wait_for_status("last_error", "limited to 16 regions")
-    assert planner.tours[-1] == good
+    assert planner.tours[-1].segments == good.segments
 
 
 def test_parameters_are_described_and_a_bad_one_stops_the_start(start_planner, client, tmp_path):
@@ -153,7 +153,8 @@ def test_the_node_answers_while_planning_and_exits_cleanly_on_ctrl_c(start_plann
         os.kill(int(planner.status["worker_pid"]), 0)
 
 
-def test_the_demo_saves_its_picture(tmp_path):
+@pytest.mark.parametrize(("flags", "said"), [([], "a Path of"), (["--fly"], "12 of 12 regions")])
+def test_the_demo_saves_its_picture(tmp_path, flags, said):
     command = [sys.executable, "-m", "dtspn_ros.ros.demo", "--output", tmp_path / "demo.png"]
-    assert "a Path of" in subprocess.check_output(command, text=True, timeout=120)
+    assert said in subprocess.check_output([*command, *flags], text=True, timeout=120)
     assert (tmp_path / "demo.png").read_bytes().startswith(b"\x89PNG")

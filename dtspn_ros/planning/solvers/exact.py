@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from dtspn_ros.errors import InputError
+from dtspn_ros.errors import OptionError
 from dtspn_ros.model.values import Floats
 from dtspn_ros.planning.budget import Interrupted
 from dtspn_ros.planning.gtsp import Memberships
@@ -16,12 +16,12 @@ _MAX_POSES = 2_000
 
 def check_size(poses: int, nodesets: int, first_choices: int = 1) -> None:
     if nodesets > MAX_NODESETS:
-        raise InputError(
+        raise OptionError(
             f"solver exact is limited to {MAX_NODESETS} regions, counting a start or end as one,"
             f" and this mission has {nodesets}; use solver auto"
         )
     if poses > _MAX_POSES or 2 ** (nodesets - 1) * first_choices * poses**2 > _MAX_STEPS:
-        raise InputError(
+        raise OptionError(
             f"{poses} samples in {nodesets} regions is over the limit of solver exact;"
             " lower samples_per_region or use solver auto"
         )

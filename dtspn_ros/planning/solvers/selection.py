@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable
 
-from dtspn_ros.errors import InputError, SolverError, warn
+from dtspn_ros.errors import OptionError, SolverError, warn
 from dtspn_ros.planning.budget import Budget, Interrupted
 from dtspn_ros.planning.gtsp import Gtsp
 from dtspn_ros.planning.noon_bean import reduce_to_atsp
@@ -43,11 +43,11 @@ def solve(gtsp: Gtsp, options: Options, budget: Budget) -> tuple[list[int], str]
 
 def _check_usable(solver: str, gtsp: Gtsp) -> None:
     if solver == "lkh" and not lkh.installed():
-        raise InputError("solver lkh needs the elkai package: pip install elkai")
+        raise OptionError("solver lkh needs the elkai package: pip install elkai")
     if solver == "exact":
         exact.check_size(len(gtsp.poses), gtsp.nodeset_count + (gtsp.ends is not None))
     if gtsp.node_count > _MAX_NODES.get(solver, math.inf):
-        raise InputError(
+        raise OptionError(
             f"solver {solver} is limited to {_MAX_NODES[solver]:,} nodes and this mission makes"
             f" {gtsp.node_count:,}; use solver auto"
         )

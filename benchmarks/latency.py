@@ -1,0 +1,69 @@
+"""The node's response times, measured by a client over loopback DDS."""
+
+import time
+from statistics import median
+from typing import Any
+
+import numpy as np
+
+from benchmarks.instances import random_discs
+from dtspn_ros import Mission, Region
+
+_TRIALS = 20
+
+
+def node() -> None:
+    """From 50 regions to the first Path, and from a cancel to the action's result."""
+    from nav_msgs.msg import Path
+    from rclpy.action import ActionClient
+
+    from dtspn_ros.ros import conversions, qos
+    from dtspn_ros.ros.client import Client
+    from dtspn_ros.ros.interfaces import action, msg
+
+    with Client() as client:
+        client.start("planner")
+        paths, status = client.record(Path, "path"), client.watch_diagnostics()
+        regions = client.publisher(msg.RegionArray, "regions", qos.LATCHED, subscribers=2)
+        planner = ActionClient(client.node, action.PlanTour, "plan_tour")
+        client.wait_for(planner.server_is_ready, "the action server")
+        client.spin(2.0)
+
+        def first_path(mission: Mission) -> float:
+            message = conversions.region_array(mission.regions, "map")
+            paths.clear()
+            began = time.monotonic()
+            regions.publish(message)
+            client.wait_for(lambda: paths, "a path")
+            took = time.monotonic() - began
+            client.wait_for(lambda: len(paths) == 2 and status["state"] == "ready", "refinement")
+            client.spin(0.3)
+            return took
+
+        def cancel(mission: Mission) -> float:
+            array = conversions.region_array(mission.regions, "map")
+            goal = action.PlanTour.Goal(regions=array, time_limit=60.0)
+            handle: Any = client.result(planner.send_goal_async(goal))
+            result = handle.get_result_async()
+            client.spin(0.3)
+            began = time.monotonic()
+            handle.cancel_goal_async()
+            client.result(result)
+            return time.monotonic() - began
+
+        overlapping = [random_discs(50, seed) for seed in range(_TRIALS)]
+        disjoint = [_disjoint_squares(seed) for seed in range(_TRIALS)]
+        _print("first Path, 50 overlapping discs", [first_path(mission) for mission in overlapping])
+        _print("first Path, 50 disjoint squares", [first_path(mission) for mission in disjoint])
+        _print("cancel to result, with the best tour", [cancel(mission) for mission in overlapping])
+
+
+def _disjoint_squares(seed: int) -> Mission:
+    grid = 200.0 * np.array([divmod(i, 7) for i in range(50)])
+    centres = grid + np.random.default_rng(seed).uniform(-60, 60, grid.shape)
+    corners = 30.0 * np.array([(-1, -1), (1, -1), (1, 1), (-1, 1)])
+    return Mission([Region(str(i), centre + corners) for i, centre in enumerate(centres)])
+
+
+def _print(label: str, seconds: list[float]) -> None:
+    print(f"{label}: median {1000 * median(seconds):.0f} ms, worst {1000 * max(seconds):.0f} ms")

@@ -1,0 +1,76 @@
+"""Everything that the planner has been told, and the jobs that follow from it."""
+
+from collections.abc import Collection, Sequence
+from dataclasses import replace
+
+from dtspn_ros.errors import InputError
+from dtspn_ros.flight.jobs import Job
+from dtspn_ros.flight.region_store import RegionStore
+from dtspn_ros.flight.settings import PlannerSettings
+from dtspn_ros.formats.mission_file import load_mission
+from dtspn_ros.model.mission import Mission
+from dtspn_ros.model.pose import Pose
+from dtspn_ros.model.region import Region
+from dtspn_ros.model.tour import Tour
+from dtspn_ros.model.turning import turning_radius_for
+from dtspn_ros.model.values import Point
+
+
+class Briefing:
+    """`chosen` names the parameters that the user has set; those override the regions file."""
+
+    def __init__(self, settings: PlannerSettings, chosen: Collection[str] = ()) -> None:
+        self.settings, self.chosen = settings, set(chosen)
+        self.regions = RegionStore()
+        self.file: Mission | None = None
+        self.home: Pose | None = None
+        self.sketch: tuple[Point, ...] = ()  # the corners of a region being clicked
+
+    def load_file(self, settings: PlannerSettings) -> None:
+        """Takes the regions of `regions_file`, or changes nothing if it is bad."""
+        self.file = load_mission(settings.regions_file) if settings.regions_file else None
+        if self.file:
+            self.regions.replace(self.file.regions)
+
+    def replace_regions(self, regions: Sequence[Region]) -> bool:
+        if not regions:
+            raise InputError("there are no regions; call ~/clear to remove them all")
+        return self.regions.replace(regions)
+
+    @property
+    def turning_radius(self) -> float:
+        settings = self.settings
+        if settings.airspeed:
+            return turning_radius_for(
+                settings.airspeed, settings.max_bank_deg, settings.wind_allowance
+            )
+        if self.file and "turning_radius" not in self.chosen:
+            return self.file.turning_radius
+        return settings.turning_radius
+
+    @property
+    def closed(self) -> bool:
+        if self.file and "closed" not in self.chosen:
+            return bool(self.file.closed)
+        return self.settings.closed
+
+    @property
+    def rules(self) -> tuple[object, ...]:
+        """A tour planned under other rules no longer serves."""
+        options = replace(self.settings.options, time_limit=None, threads=None)
+        end = self.file and self.file.end
+        return self.turning_radius, self.closed, end, self.settings.patrol, options
+
+    def job(
+        self, regions: Sequence[Region], vehicle: Pose | None, time_limit: float, warm: Tour | None
+    ) -> Job | None:
+        """The plan for `regions` from the vehicle, or None if there is nowhere to go."""
+        options, radius = replace(self.settings.options, time_limit=time_limit), self.turning_radius
+        start = vehicle or (self.file.start if self.file else None)
+        if self.settings.patrol:
+            return Job(Mission(regions, radius), options, warm, True, start) if regions else None
+        goal = (self.home or start) if self.closed else (self.file.end if self.file else None)
+        closed = self.closed and goal == start
+        if not regions and (closed or not start or not goal):
+            return None
+        return Job(Mission(regions, radius, start, closed, None if closed else goal), options, warm)

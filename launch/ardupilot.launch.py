@@ -1,0 +1,17 @@
+"""The planner fed by ArduPilot's DDS interface. It sends the autopilot nothing."""
+
+from launch import LaunchDescription
+
+from dtspn_ros.ros.launching import planner
+
+
+def generate_launch_description() -> LaunchDescription:
+    # The pose is east-north-up about home, but ArduPilot labels it base_link.
+    return LaunchDescription(
+        planner(
+            topics={"pose": "/ap/pose/filtered"},
+            state_frame_id="base_link",
+            margin=10.0,
+            interactive=False,
+        )
+    )

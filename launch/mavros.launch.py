@@ -1,0 +1,10 @@
+"""The planner fed by MAVROS. It sends the autopilot nothing."""
+
+from launch import LaunchDescription
+
+from dtspn_ros.ros.launching import planner
+
+
+def generate_launch_description() -> LaunchDescription:
+    topics = {"odom": "/mavros/local_position/odom"}
+    return LaunchDescription(planner(topics=topics, margin=10.0, interactive=False))
