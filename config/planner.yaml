@@ -43,7 +43,7 @@
     # z of the path and the markers (m)
     altitude: 100.0
     # Greatest distance between poses of the path (m)
-    path_spacing: 2.0
+    path_spacing: 4.0
     # Most time for a plan in flight (s)
     replan_time_limit: 1.0
     # Distance off the path that causes a replan (m)

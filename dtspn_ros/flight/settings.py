@@ -63,7 +63,7 @@ class PlannerSettings(Settings):
     frame_id: str = setting("map", "The frame of all input and output: x east, y north")
     state_frame_id: str = setting("", "Label to expect on the vehicle's state, if not frame_id")
     altitude: float = setting(100.0, "z of the path and the markers (m)", -1e5, 1e5)
-    path_spacing: float = setting(2.0, "Greatest distance between poses of the path (m)", 0.01, 1e5)
+    path_spacing: float = setting(4.0, "Greatest distance between poses of the path (m)", 0.01, 1e5)
     replan_time_limit: float = setting(1.0, "Most time for a plan in flight (s)", 0.001, 60.0)
     max_deviation: float = setting(
         50.0, "Distance off the path that causes a replan (m)", 0.01, 1e7

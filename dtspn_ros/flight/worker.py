@@ -71,15 +71,20 @@ class Worker:
     def _start_process(self) -> None:
         self._link, theirs = Pipe()
         search_path = os.pathsep.join(os.path.abspath(entry) for entry in sys.path)
-        with theirs:
+        # Ctrl-C is for the parent to act on, so the child inherits it blocked. A session of its own
+        # would do that too, but Linux would then ignore the child's low priority.
+        mask = signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGINT])
+        try:
             self._process = subprocess.Popen(
                 [sys.executable, "-m", __name__, str(theirs.fileno())],
                 pass_fds=[theirs.fileno()],
                 stdin=subprocess.DEVNULL,
                 cwd="/",
                 env={**os.environ, "PYTHONPATH": search_path},
-                start_new_session=True,  # Ctrl-C is for the parent to act on
             )
+        finally:
+            signal.pthread_sigmask(signal.SIG_SETMASK, mask)
+            theirs.close()
 
     def _supervise(self) -> None:
         while not self._closed:
@@ -136,6 +141,7 @@ class Worker:
 
 def _serve(link: Connection) -> None:
     """The child's loop. Any message from the parent, or its death, cancels the running job."""
+    os.nice(10)  # the node, and whatever else flies the aircraft, comes first
     with contextlib.suppress(EOFError, ConnectionError):
         link.send("ready")
         while True:

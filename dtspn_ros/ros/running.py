@@ -1,5 +1,6 @@
 """Starting and stopping a node."""
 
+import gc
 import signal
 import sys
 from collections.abc import Callable
@@ -29,6 +30,7 @@ def run_node(make_node: Callable[[], Node]) -> int:
         print(f"error: {error}", file=sys.stderr)
         rclpy.shutdown()
         return 2
+    gc.freeze()  # else building a long Path makes the collector walk every imported module
     executor = SingleThreadedExecutor()
     executor.add_node(node)
     try:
