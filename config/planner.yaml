@@ -36,6 +36,10 @@
     refine: true
     # A file of regions to load; empty is none
     regions_file: ""
+    # Read its points as discs (m); 0 skips them
+    point_radius: 0.0
+    # LAT,LON of the frame's origin; empty takes it from the fix topic
+    origin: ""
     # The frame of all input and output: x east, y north
     frame_id: "map"
     # Label to expect on the vehicle's state, if not frame_id

@@ -9,13 +9,17 @@ from pkgutil import extend_path
 __path__ = extend_path(__path__, __name__)
 
 from dtspn_ros.errors import DtspnError, DtspnWarning, InputError, NoTourError, SolverError
-from dtspn_ros.formats.mission_file import load_mission
+from dtspn_ros.formats.exporting import export_tour
+from dtspn_ros.formats.loading import load_files, load_mission
 from dtspn_ros.formats.tour_file import load_tour, save_tour
+from dtspn_ros.formats.upload import UploadOptions
 from dtspn_ros.model.mission import Mission
+from dtspn_ros.model.origin import Origin
 from dtspn_ros.model.pose import Pose
 from dtspn_ros.model.region import Region
 from dtspn_ros.model.tour import Anchor, Segment, Tour, Visit
 from dtspn_ros.model.turning import turning_radius_for
+from dtspn_ros.model.verification import check_tour
 from dtspn_ros.planning.planner import plan
 
 __all__ = [
@@ -25,12 +29,17 @@ __all__ = [
     "InputError",
     "Mission",
     "NoTourError",
+    "Origin",
     "Pose",
     "Region",
     "Segment",
     "SolverError",
     "Tour",
+    "UploadOptions",
     "Visit",
+    "check_tour",
+    "export_tour",
+    "load_files",
     "load_mission",
     "load_tour",
     "plan",

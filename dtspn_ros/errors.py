@@ -38,6 +38,16 @@ def warn(message: str) -> None:
 
 
 @contextmanager
+def collected_warnings() -> Iterator[list[str]]:
+    """Once the block has ended, the list holds the messages of its DtspnWarnings."""
+    said: list[str] = []
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always", DtspnWarning)
+        yield said
+    said.extend(dict.fromkeys(str(w.message) for w in caught if w.category is DtspnWarning))
+
+
+@contextmanager
 def naming(subject: str) -> Iterator[None]:
     """Put `subject` in front of the message of an InputError raised inside."""
     try:

@@ -9,7 +9,7 @@ def generate_launch_description() -> LaunchDescription:
     # The pose is east-north-up about home, but ArduPilot labels it base_link.
     return LaunchDescription(
         planner(
-            topics={"pose": "/ap/pose/filtered"},
+            topics={"pose": "/ap/pose/filtered", "fix": "/ap/navsat"},
             state_frame_id="base_link",
             margin=10.0,
             interactive=False,

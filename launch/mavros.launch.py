@@ -6,5 +6,5 @@ from dtspn_ros.ros.launching import planner
 
 
 def generate_launch_description() -> LaunchDescription:
-    topics = {"odom": "/mavros/local_position/odom"}
+    topics = {"odom": "/mavros/local_position/odom", "fix": "/mavros/global_position/global"}
     return LaunchDescription(planner(topics=topics, margin=10.0, interactive=False))

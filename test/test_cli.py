@@ -72,7 +72,7 @@ def test_yaml_scalars_read_as_they_look(tmp_path):
         "regions:\n- {id: no, center: [010, 1e3], radius: 1}\n- {center: [0, 0], radius: 0}"
     )
     named, unnamed = load_mission(path).regions
-    assert (named.id, named.center, unnamed.id) == ("no", (10, 1000), "region-2")
+    assert (named.id, named.center, unnamed.id) == ("no", (10, 1000), "m-2")
 
 
 def test_yaml_aliases_cannot_multiply_without_bound(tmp_path):

@@ -5,7 +5,7 @@ import sys
 import warnings
 from collections.abc import Sequence
 
-from dtspn_ros.cli import plan, study
+from dtspn_ros.cli import check, plan, plot, study
 from dtspn_ros.errors import DtspnWarning, InputError, NoTourError
 
 _BAD_INPUT, _NO_TOUR, _INTERRUPTED = 2, 3, 130
@@ -15,15 +15,17 @@ def main(arguments: Sequence[str] | None = None) -> int:
     parser = argparse.ArgumentParser(
         prog="dtspn",
         description="Shortest flyable tours through regions for a fixed-wing aircraft.",
-        epilog="Exit status: 0 done, 2 bad input or usage, 3 no feasible tour found.",
+        epilog="Exit status: 0 done, 2 bad input or usage, 3 no feasible or valid tour.",
     )
     commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
-    for command in (plan, study):
+    for command in (plan, check, plot, study):
         name = command.__name__.rpartition(".")[2]
         subparser = commands.add_parser(name, help=command.__doc__, description=command.__doc__)
         command.add_arguments(subparser)
         subparser.set_defaults(run=command.run)
-    parsed = parser.parse_args(arguments)
+    parsed = parser.parse_args(
+        _with_origin_joined(sys.argv[1:] if arguments is None else arguments)
+    )
     with warnings.catch_warnings():
         warnings.simplefilter("always", DtspnWarning)
         warnings.showwarning = lambda message, *_, **__: _say(f"warning: {message}")
@@ -35,6 +37,17 @@ def main(arguments: Sequence[str] | None = None) -> int:
         except KeyboardInterrupt:
             _say("interrupted")
             return _INTERRUPTED
+
+
+def _with_origin_joined(arguments: Sequence[str]) -> list[str]:
+    """argparse would take a southern origin such as -33.9,18.4 for an option."""
+    joined: list[str] = []
+    for argument in arguments:
+        if joined and joined[-1] in ("--origin", "--origin-deg"):
+            joined[-1] += f"={argument}"
+        else:
+            joined.append(argument)
+    return joined
 
 
 def _say(message: str) -> None:

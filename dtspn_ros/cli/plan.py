@@ -2,29 +2,28 @@
 
 import argparse
 import sys
-from dataclasses import fields, replace
+from dataclasses import fields
 from pathlib import Path
+from typing import Any
 
+from dtspn_ros.cli import inputs
 from dtspn_ros.cli.progress import interruptible, show_progress
-from dtspn_ros.errors import InputError
-from dtspn_ros.formats.files import write_files
-from dtspn_ros.formats.mission_file import load_mission
-from dtspn_ros.formats.plot import draw_tour, render
-from dtspn_ros.formats.tour_file import tour_json
-from dtspn_ros.model.turning import DEFAULT_BANK_DEG, turning_radius_for
+from dtspn_ros.errors import warn
+from dtspn_ros.formats.exporting import UPLOADS, check_outputs, export_tour
+from dtspn_ros.formats.upload import UploadOptions
 from dtspn_ros.planning.options import ALGORITHMS, SOLVERS, Options
 from dtspn_ros.planning.planner import plan
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("file", metavar="FILE", help="a mission in JSON or YAML")
-    add = parser.add_argument_group("aircraft").add_argument
-    add("--turning-radius", type=float, metavar="M", help="default: the file's, or else 40")
-    add("--airspeed", type=float, metavar="M/S", help="derive the turning radius from this")
-    add("--max-bank-deg", type=float, metavar="DEG", help="with --airspeed; default: 30")
-    add("--wind-allowance", type=float, metavar="M/S", help="with --airspeed; default: 0")
-    parser.add_argument("--output", "-o", type=Path, metavar="FILE", help="write the tour file")
-    parser.add_argument("--plot", type=Path, metavar="FILE", help="draw the tour")
+    parser.add_argument(
+        "files",
+        type=Path,
+        nargs="+",
+        metavar="FILE",
+        help="a mission (JSON, YAML) or regions: GeoJSON, KML, KMZ, .plan, .poly, .shp or CSV",
+    )
+    inputs.add_arguments(parser)
     add = parser.add_argument_group("planning").add_argument
     add("--time-limit", type=float, metavar="S", help="default: 1, or none with --iterations")
     add("--iterations", type=int, metavar="N", help="limit refinement, for a repeatable tour")
@@ -36,35 +35,38 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--sample-overlaps", action="store_true", help="also sample inside each overlap")
     add("--no-refine", dest="refine", action="store_false", help="keep the paper's result")
     add("--margin", type=float, metavar="M", help="reach this far inside each region")
+    add = parser.add_argument_group("output").add_argument
+    formats = ".json (the tour file), .plan, .waypoints, .geojson, .kml, .csv, .png, .svg or .pdf"
+    many: dict[str, Any] = {"type": Path, "action": "append", "default": [], "metavar": "FILE"}
+    add("--output", "-o", **many, help=f"{formats}; may be repeated")
+    add("--plot", dest="output", **many, help="the same, for a picture")
+    add("--altitude", type=float, metavar="M", help="of the waypoints; default: 100")
+    add("--altitude-reference", choices=("home", "amsl"), help="default: home")
+    add("--tolerance", type=float, metavar="M", help="of straight legs from the tour; default: 2")
+    add("--max-items", type=int, metavar="N", help="the autopilot's item budget; default: 500")
+    add("--tour-only", action="store_true", help="drop the input plan's take-off and landing")
 
 
 def run(arguments: argparse.Namespace) -> int:
-    mission = load_mission(arguments.file)
-    if (radius := _turning_radius(arguments)) is not None:
-        mission = replace(mission, turning_radius=radius)
-    given = {field.name: getattr(arguments, field.name) for field in fields(Options)}
-    options = {name: value for name, value in given.items() if value is not None}
+    upload = UploadOptions(**_given(arguments, UploadOptions))
+    loaded = inputs.load(arguments.files, arguments)
+    mission, airfield, outputs = loaded.mission, loaded.airfield, arguments.output
+    if "turning_radius" not in loaded.stated:
+        warn(f"no turning radius was given; using {mission.turning_radius:g} m")
+    inputs.refuse_overwriting(outputs, arguments.files)
+    check_outputs(outputs, mission.origin)
     with interruptible() as cancel:
         callback = show_progress if sys.stderr.isatty() else None
-        tour = plan(mission, **options, cancel=cancel, callback=callback)
-    files = {}
-    if arguments.output:
-        files[arguments.output] = tour_json(tour)
-    if arguments.plot:
-        files[arguments.plot] = render(draw_tour(tour, mission).figure, arguments.plot.suffix)
-    write_files(files)
+        tour = plan(mission, **_given(arguments, Options), cancel=cancel, callback=callback)
+    if airfield and arguments.tour_only:
+        airfield.takeoff, airfield.landing = [], []
+    export_tour(tour, mission, *outputs, options=upload, airfield=airfield)
     print(tour.summary())
+    for path in outputs:
+        print(f"Wrote {path}" + f": {upload}" * (path.suffix.lower() in UPLOADS))
     return 0
 
 
-def _turning_radius(arguments: argparse.Namespace) -> float | None:
-    bank, wind = arguments.max_bank_deg, arguments.wind_allowance
-    if arguments.airspeed is None:
-        if (bank, wind) != (None, None):
-            raise InputError("--max-bank-deg and --wind-allowance need --airspeed")
-        return arguments.turning_radius
-    if arguments.turning_radius is not None:
-        raise InputError("give either --turning-radius or --airspeed")
-    return turning_radius_for(
-        arguments.airspeed, DEFAULT_BANK_DEG if bank is None else bank, wind or 0
-    )
+def _given(arguments: argparse.Namespace, kind: Any) -> dict[str, Any]:
+    found = {field.name: getattr(arguments, field.name) for field in fields(kind)}
+    return {name: value for name, value in found.items() if value is not None}

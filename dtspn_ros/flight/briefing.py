@@ -3,12 +3,13 @@
 from collections.abc import Collection, Sequence
 from dataclasses import replace
 
-from dtspn_ros.errors import InputError
+from dtspn_ros.errors import InputError, collected_warnings
 from dtspn_ros.flight.jobs import Job
 from dtspn_ros.flight.region_store import RegionStore
 from dtspn_ros.flight.settings import PlannerSettings
-from dtspn_ros.formats.mission_file import load_mission
+from dtspn_ros.formats.loading import load_files
 from dtspn_ros.model.mission import Mission
+from dtspn_ros.model.origin import Origin
 from dtspn_ros.model.pose import Pose
 from dtspn_ros.model.region import Region
 from dtspn_ros.model.tour import Tour
@@ -23,19 +24,41 @@ class Briefing:
         self.settings, self.chosen = settings, set(chosen)
         self.regions = RegionStore()
         self.file: Mission | None = None
+        self.file_warnings: list[str] = []
+        self.fix_origin: Origin | None = None
+        self.awaits_origin = (
+            False  # the file is placed about its own middle, which no vehicle shares
+        )
         self.home: Pose | None = None
         self.sketch: tuple[Point, ...] = ()  # the corners of a region being clicked
 
     def load_file(self, settings: PlannerSettings) -> None:
         """Takes the regions of `regions_file`, or changes nothing if it is bad."""
-        self.file = load_mission(settings.regions_file) if settings.regions_file else None
-        if self.file:
-            self.regions.replace(self.file.regions)
+        origin = Origin.parse(settings.origin) if settings.origin else self.fix_origin
+        if not settings.regions_file:
+            self.file, self.awaits_origin = None, False
+            return
+        with collected_warnings() as said:
+            loaded = load_files(
+                settings.regions_file,
+                point_radius=settings.point_radius or None,
+                **({"origin": origin} if origin else {}),
+            )
+        self.regions.replace(loaded.mission.regions)
+        self.file, self.file_warnings = loaded.mission, said
+        self.awaits_origin = loaded.geographic and origin is None
 
     def replace_regions(self, regions: Sequence[Region]) -> bool:
         if not regions:
             raise InputError("there are no regions; call ~/clear to remove them all")
-        return self.regions.replace(regions)
+        changed = self.regions.replace(regions)
+        self.awaits_origin = False
+        return changed
+
+    @property
+    def file_in_use(self) -> bool:
+        """Whether the regions are still those of the file."""
+        return bool(self.file and tuple(self.regions.by_id.values()) == self.file.regions)
 
     @property
     def turning_radius(self) -> float:
@@ -65,6 +88,10 @@ class Briefing:
         self, regions: Sequence[Region], vehicle: Pose | None, time_limit: float, warm: Tour | None
     ) -> Job | None:
         """The plan for `regions` from the vehicle, or None if there is nowhere to go."""
+        if vehicle and self.awaits_origin:
+            raise InputError(
+                "regions_file is in degrees: set origin, or publish a NavSatFix on fix"
+            )
         options, radius = replace(self.settings.options, time_limit=time_limit), self.turning_radius
         start = vehicle or (self.file.start if self.file else None)
         if self.settings.patrol:

@@ -23,6 +23,7 @@ from dtspn_ros.model.values import Floats
 _HANDOVER = 0.15  # s from the end of a plan until a follower has it
 _RETRY_PAUSE = 2.0  # s
 _CRASH_RETRIES = 3
+_FILE_SETTINGS = {"regions_file", "point_radius", "origin"}
 
 
 class Runner(Protocol):
@@ -95,10 +96,13 @@ class Director:
         before, rules = briefing.settings, briefing.rules
         if settings.frame_id != before.frame_id and (briefing.regions.by_id or self.vehicle.state):
             raise InputError("frame_id cannot change once there are regions or a vehicle state")
-        if "regions_file" in chosen:
+        if reloads := bool(chosen & _FILE_SETTINGS):
             briefing.load_file(settings)
+            self._health.clear("file")
+            if briefing.file and briefing.file_warnings:
+                self._health.report("file", "; ".join(briefing.file_warnings), WARNING)
         briefing.settings, briefing.chosen = settings, briefing.chosen | chosen
-        if briefing.rules != rules or "regions_file" in chosen:
+        if briefing.rules != rules or reloads:
             self.replan("the parameters changed")
         self.publish()
 
@@ -126,7 +130,7 @@ class Director:
 
     def clear(self) -> None:
         self.briefing.regions.replace([])
-        self.briefing.sketch = ()
+        self.briefing.sketch, self.briefing.awaits_origin = (), False
         self._health.clear("regions")
         self.restart()
 
@@ -200,7 +204,7 @@ class Director:
             return None, -math.inf
         pose, sortie = self.vehicle.state.pose, self.sortie
         tracked = sortie is not None and sortie.tracked
-        fresh = self._clock() - self.vehicle.heard_at <= self.briefing.settings.state_timeout
+        fresh = self.vehicle.age <= self.briefing.settings.state_timeout
         if not fresh or not (self.vehicle.moving or (tracked and self.vehicle.state.speed > 1)):
             return pose, -math.inf
         ahead = self.vehicle.distance_in(seconds, self.simulated_time)
@@ -278,6 +282,8 @@ class Director:
     def _fail(self, failure: Failed) -> None:
         self._attempt, self._quiet_until = None, self._clock() + _RETRY_PAUSE
         self._health.report("plan", str(failure.error))
+        if self.briefing.awaits_origin and self.vehicle.state:
+            self.sortie = None  # a preview, in a frame that is not the vehicle's
         if self.sortie and not self.sortie.planned.final:
             self.sortie.planned = replace(self.sortie.planned, final=True)
         if failure.crashed and self._crashes < _CRASH_RETRIES:

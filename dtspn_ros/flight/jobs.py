@@ -1,10 +1,9 @@
 """The work that a planning process is given, and what it reports back."""
 
-import warnings
 from collections.abc import Callable
 from dataclasses import asdict, dataclass, replace
 
-from dtspn_ros.errors import DtspnError, DtspnWarning, SolverError
+from dtspn_ros.errors import DtspnError, SolverError, collected_warnings
 from dtspn_ros.flight.patrol import patrol_of
 from dtspn_ros.model.mission import Mission
 from dtspn_ros.model.pose import Pose
@@ -58,16 +57,14 @@ class Job:
 
     def run(self, cancel: Callable[[], bool], send: Callable[[Report], None]) -> None:
         """Plans, and ends with exactly one last report."""
-        with warnings.catch_warnings(record=True) as caught:
-            warnings.simplefilter("always", DtspnWarning)
+        with collected_warnings() as said:
             try:
                 result = self._plan(cancel, send)
             except DtspnError as error:
                 return send(Failed(error))
             except Exception as error:
                 return send(Failed(SolverError(f"planning failed: {error!r}")))
-        said = [str(warning.message) for warning in caught if warning.category is DtspnWarning]
-        send(replace(result, warnings=tuple(dict.fromkeys(said))))
+        send(replace(result, warnings=tuple(said)))
 
     def _plan(self, cancel: Callable[[], bool], send: Callable[[Report], None]) -> Planned:
         nodesets: Nodesets | None = None

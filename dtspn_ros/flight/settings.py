@@ -3,9 +3,12 @@
 from dataclasses import dataclass, field, fields
 from typing import Any
 
+import numpy as np
+
 from dtspn_ros.errors import InputError
 from dtspn_ros.model import values
 from dtspn_ros.model.mission import DEFAULT_TURNING_RADIUS, checked_turning_radius
+from dtspn_ros.model.origin import Origin
 from dtspn_ros.model.turning import DEFAULT_BANK_DEG, turning_radius_for
 from dtspn_ros.planning import options
 from dtspn_ros.planning.options import Options
@@ -60,6 +63,8 @@ class PlannerSettings(Settings):
     sample_overlaps: bool = setting(False, "Also sample inside each overlap")
     refine: bool = setting(True, "Refine the paper's result")
     regions_file: str = setting("", "A file of regions to load; empty is none")
+    point_radius: float = setting(0.0, "Read its points as discs (m); 0 skips them", 0.0, 1e7)
+    origin: str = setting("", "LAT,LON of the frame's origin; empty takes it from the fix topic")
     frame_id: str = setting("map", "The frame of all input and output: x east, y north")
     state_frame_id: str = setting("", "Label to expect on the vehicle's state, if not frame_id")
     altitude: float = setting(100.0, "z of the path and the markers (m)", -1e5, 1e5)
@@ -78,7 +83,12 @@ class PlannerSettings(Settings):
     interactive: bool = setting(True, "Obey RViz's Publish Point and 2D Pose Estimate")
 
     def __post_init__(self) -> None:
+        given: Any = self.origin
+        if not isinstance(given, str) and np.iterable(given):  # ROS reads [47.4, 8.5] as an array
+            values.settle(self, origin=",".join(map(str, given)))
         super().__post_init__()
+        if self.origin:
+            Origin.parse(self.origin)
         if not self.frame_id:
             raise InputError("frame_id must not be empty")
         if self.airspeed:

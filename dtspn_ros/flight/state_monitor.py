@@ -53,10 +53,10 @@ class StateMonitor:
         state, timeout = self._vehicle.state, self._director.briefing.settings.state_timeout
         if state is None or self._only_placed:
             self._health.clear("stale")
-        elif now - self._vehicle.heard_at > timeout:
+        elif self._vehicle.age > timeout:
             self._vehicle.forget_motion()
             self._health.report("stale", f"vehicle state is stale: none for {timeout:g} s", WARNING)
-        elif ros_time - state.stamp > timeout and now - self._vehicle.heard_at < timeout / 4:
+        elif ros_time - state.stamp > timeout and self._vehicle.age < timeout / 4:
             cause = f"its stamps lag the node's clock by over {timeout:g} s"
             self._health.report("stale", f"vehicle state is stale: {cause}", WARNING)
         elif ros_time - state.stamp <= timeout:

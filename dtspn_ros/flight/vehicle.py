@@ -33,6 +33,11 @@ class Vehicle:
         # Rows of (time heard, stamp, metres flown) over the last moments.
         self._history: deque[tuple[float, float, float]] = deque()
 
+    @property
+    def age(self) -> float:
+        """Real seconds since the last state."""
+        return self._clock() - self.heard_at
+
     def forget_motion(self) -> None:
         self._history.clear()
 

@@ -10,6 +10,7 @@ from typing import Any
 import yaml
 
 from dtspn_ros.errors import InputError, naming
+from dtspn_ros.model.origin import Origin
 from dtspn_ros.model.pose import Pose
 from dtspn_ros.model.values import shown
 
@@ -124,6 +125,11 @@ def pose_from(value: Any, name: str) -> Pose:
     fields = mapping(value, name, keys, keys)
     with naming(name):
         return Pose(**fields)
+
+
+def origin_from(value: Any) -> Origin:
+    keys = ("latitude_deg", "longitude_deg", "altitude")
+    return Origin(**mapping(value, "origin", keys[:2], keys))
 
 
 def pose_fields(pose: Pose) -> dict[str, float]:

@@ -7,7 +7,7 @@ import shutil
 from collections.abc import Mapping
 from pathlib import Path
 
-from dtspn_ros.errors import InputError
+from dtspn_ros.errors import InputError, warn
 
 FilePath = str | os.PathLike[str]
 
@@ -37,19 +37,22 @@ def read_text(path: FilePath) -> str:
     return decode(read_bytes(path))
 
 
-def decode(data: bytes) -> str:
-    """Text with Unix line ends, from Unicode of any width or else Windows-1252."""
+def decode(data: bytes, declared: str | None = None) -> str:
+    """Text with Unix line ends: Unicode of any width, or as `declared`, or else Windows-1252."""
     marked = [encoding for mark, encoding in _MARKS if data.startswith(mark)]
     if not marked and b"\0" in data[:2]:
         marked = ["utf-16-le" if data[0] else "utf-16-be"]
-    for encoding in marked[:1] or ["utf-8", "cp1252"]:
+    legacy = [declared] if declared and not declared.lower().startswith("utf") else []
+    for encoding in marked[:1] or ["utf-8", *legacy, "cp1252"]:
         try:
             text = data.decode(encoding).lstrip("\ufeff").rstrip("\0\x1a")
-        except UnicodeDecodeError:
+        except (UnicodeError, LookupError):
             continue
         if not text.strip():
             raise InputError("the file is empty")
         if "\0" not in text:
+            if encoding == "cp1252" and encoding not in legacy:
+                warn("a file is not Unicode; reading it as Windows-1252, which may garble names")
             return text.replace("\r\n", "\n").replace("\r", "\n")
     raise InputError("the file is not text in UTF-8, UTF-16 or Windows-1252")
 

@@ -1,56 +1,56 @@
 """The project's own mission file, in JSON or YAML."""
 
-from pathlib import Path
 from typing import Any
 
 from dtspn_ros.errors import InputError, naming
-from dtspn_ros.formats.documents import mapping, parse_json, parse_yaml, pose_from
-from dtspn_ros.formats.files import FilePath, read_text
+from dtspn_ros.formats.documents import mapping, origin_from, pose_from
+from dtspn_ros.formats.source import Role, Source
 from dtspn_ros.model import values
-from dtspn_ros.model.mission import Mission
-from dtspn_ros.model.region import Region
+from dtspn_ros.model.mission import checked_turning_radius
 
-_MISSION_KEYS = ("regions", "turning_radius", "start", "closed", "end")
+_MISSION_KEYS = ("regions", "turning_radius", "start", "closed", "end", "origin")
 _REGION_KEYS = ("id", "polygon", "holes", "center", "radius")
 
 
-def load_mission(path: FilePath) -> Mission:
-    with naming(str(path)):
-        is_yaml = Path(path).suffix.lower() in (".yaml", ".yml")
-        document = (parse_yaml if is_yaml else parse_json)(read_text(path))
-        fields = mapping(document, "the mission", ["regions"], _MISSION_KEYS)
-        given = {key: value for key, value in fields.items() if value is not None}
-        given["regions"] = regions_from(given["regions"], "region")
-        for key in ("start", "end"):
-            if key in given:
-                given[key] = pose_from(given[key], key)
-        return Mission(**given)
+def read(document: Any) -> Source:
+    stated = mapping(document, "the mission", known=_MISSION_KEYS)
+    fields = {key: value for key, value in stated.items() if value is not None}
+    source = Source(geographic=False, fields=fields)
+    _add_all(source, fields.pop("regions", []), Role.REGION)
+    for key in fields.keys() & {"start", "end"}:
+        fields[key] = pose_from(fields[key], key)
+    if "origin" in fields:
+        fields["origin"] = origin_from(fields["origin"])
+    if "turning_radius" in fields:
+        checked_turning_radius(fields["turning_radius"])
+    return source
 
 
-def regions_from(value: Any, kind: str) -> list[Region]:
-    """The regions of a list. One with no id is named after its `kind` and place."""
-    entries = values.items(value, f"{kind}s")
+def _add_all(source: Source, given: Any, role: Role) -> None:
+    entries, taken = values.items(given, f"the {role.value}s"), set()
     values.check_size(len(entries))
-    entries = [mapping(entry, f"{kind} {i + 1}") for i, entry in enumerate(entries)]
-    outlines = [entry.get("polygon") for entry in entries]
-    values.check_size(0, sum(len(outline) for outline in outlines if isinstance(outline, list)))
-    taken = {str(entry["id"]) for entry in entries if "id" in entry}
-    regions = []
-    for index, entry in enumerate(entries):
-        fallback = f"{kind}-{index + 1}"
-        while fallback in taken:
-            fallback += "'"
-        regions.append(region_from(entry, fallback))
-    return regions
+    for number, entry in enumerate(entries, 1):
+        name = _add(source, mapping(entry, f"{role.value} {number}"), number, role)
+        if name in taken:
+            raise InputError(f"the {role.value} id {name!r} is repeated; ids must be unique")
+        taken |= {name} - {""}
 
 
-def region_from(entry: dict[str, Any], fallback_id: str) -> Region:
+def _add(source: Source, entry: dict[str, Any], number: int, role: Role) -> str:
     fields = {key: value for key, value in entry.items() if value is not None}
-    fields.setdefault("id", fallback_id)
-    if type(fields["id"]) is int:
-        fields["id"] = str(fields["id"])
-    name = f"region {values.shown(fields['id'])}"
-    mapping(entry, name, known=_REGION_KEYS)
-    if "center" in fields and "radius" not in fields and "polygon" not in fields:
-        raise InputError(f"{name} has a center but no radius; a radius of 0 is a point")
-    return Region(**fields)
+    if type(name := fields.get("id", "")) not in (str, int):
+        raise InputError(f"{role.value} {number}: id must be text, not {values.shown(name)}")
+    name = str(name)
+    subject = f"{role.value} {name!r}" if name else f"{role.value} {number}"
+    mapping(entry, subject, known=_REGION_KEYS)
+    with naming(subject):
+        if "polygon" in fields and not fields.keys() & {"center", "radius"}:
+            rings = [fields["polygon"], *values.items(fields.get("holes", []), "holes")]
+            source.add_polygon(name, rings, role)
+        elif "center" not in fields or "polygon" in fields or fields.get("holes"):
+            raise InputError("give either a polygon with any holes, or a center and a radius")
+        elif "radius" not in fields:
+            raise InputError("it has a center but no radius; a radius of 0 is a point")
+        else:
+            source.add_point(name, fields["center"], fields["radius"], role)
+    return name

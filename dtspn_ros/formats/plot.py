@@ -52,8 +52,7 @@ def draw_tour(tour: Tour, mission: Mission | None = None) -> Any:
     )
     if mission:
         draw_regions(axes, mission.regions, **REGION_STYLE)
-    spacing = max(min(tour.turning_radius / 10, tour.length / 500), tour.length / 100_000, 1e-9)
-    draw_path(axes, tour.sample(spacing))
+    draw_path(axes, tour.drawn())
     if len(tour.visits) <= _MOST_NUMBERS:
         for number, visit in enumerate(tour.visits, 1):
             name = f" {visit.region[:24]}" if len(tour.visits) <= _MOST_NAMES else ""

@@ -1,10 +1,18 @@
 """The tour file, format dtspn-tour/1. Unknown fields are ignored, so that it can grow."""
 
+from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
 from dtspn_ros.errors import InputError, naming
-from dtspn_ros.formats.documents import dump_json, mapping, parse_json, pose_fields, pose_from
+from dtspn_ros.formats.documents import (
+    dump_json,
+    mapping,
+    origin_from,
+    parse_json,
+    pose_fields,
+    pose_from,
+)
 from dtspn_ros.formats.files import FilePath, read_text, write_files
 from dtspn_ros.model import values
 from dtspn_ros.model.tour import TURN_SIGNS, Anchor, Segment, Tour, Visit
@@ -25,6 +33,7 @@ def tour_json(tour: Tour) -> bytes:
         "planning_time": tour.planning_time,
         "iterations": tour.iterations,
         "approximation_factor": tour.approximation_factor,
+        "origin": tour.origin and asdict(tour.origin),
         "loop_start": tour.loop_start,
         "start": pose_fields(tour.start),
         "end": tour.end and pose_fields(tour.end),
@@ -38,6 +47,13 @@ def tour_json(tour: Tour) -> bytes:
 def save_tour(tour: Tour, path: FilePath) -> None:
     """Writes the tour file. A failure leaves an existing file whole."""
     write_files({Path(path): tour_json(tour)})
+
+
+def is_tour_file(path: Path) -> bool:
+    try:
+        return "format" in mapping(parse_json(read_text(path)), "the file")
+    except InputError:
+        return False
 
 
 def load_tour(path: FilePath) -> Tour:
@@ -68,6 +84,7 @@ def _tour_from(fields: dict[str, Any]) -> Tour:
         planning_time=values.number(fields.get("planning_time", 0.0), "planning_time"),
         iterations=int(values.number(fields.get("iterations", 0), "iterations")),
         approximation_factor=_optional(fields, "approximation_factor"),
+        origin=origin_from(fields["origin"]) if fields.get("origin") else None,
         loop_start=_optional(fields, "loop_start"),
     )
     if abs(tour.length - length) > 1e-6 * max(length, 1.0):

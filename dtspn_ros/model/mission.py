@@ -7,6 +7,7 @@ from typing import Any
 
 from dtspn_ros.errors import InputError, listed
 from dtspn_ros.model import values
+from dtspn_ros.model.origin import Origin
 from dtspn_ros.model.pose import Pose
 from dtspn_ros.model.region import Region
 
@@ -20,6 +21,7 @@ class Mission:
     The tour begins at `start`, or anywhere if there is none. A `closed` tour ends on the pose it
     began with; an open one ends at `end`, or at the last region if there is none. `closed`
     defaults to true unless `end` is given. Only a flight from `start` to `end` needs no regions.
+    `origin` places the frame on Earth, for exports in latitude and longitude.
     """
 
     regions: Sequence[Region]
@@ -27,12 +29,13 @@ class Mission:
     start: Pose | None = None
     closed: bool | None = None
     end: Pose | None = None
+    origin: Origin | None = None
 
     def __post_init__(self) -> None:
         regions = checked_regions(self.regions, "regions")
-        for name in ("start", "end"):
-            if not isinstance(pose := getattr(self, name), Pose | None):
-                raise InputError(f"{name} must be a Pose, not {values.shown(pose)}")
+        for name, kind in {"start": Pose, "end": Pose, "origin": Origin}.items():
+            if (value := getattr(self, name)) is not None and not isinstance(value, kind):
+                raise InputError(f"{name} must be a {kind.__name__}, not {values.shown(value)}")
         if not regions and not (self.start and self.end):
             raise InputError("the mission has no regions")
         closed = self.end is None if self.closed is None else values.flag(self.closed, "closed")

@@ -38,6 +38,8 @@ class Region:
     def __post_init__(self) -> None:
         if not isinstance(self.id, str) or not self.id:
             raise InputError(f"a region's id must be non-empty text, not {values.shown(self.id)}")
+        if re.search("[\0\ud800-\udfff]", self.id):
+            raise InputError(f"the id {self.id!r} is not valid text")
         with naming(f"region {self.id!r}"):
             if (self.polygon is None) == (self.center is None):
                 raise InputError("give either a polygon, or a center and a radius")

@@ -12,6 +12,7 @@ from dtspn_ros import _kernel
 from dtspn_ros.errors import InputError
 from dtspn_ros.model import values
 from dtspn_ros.model.mission import checked_turning_radius
+from dtspn_ros.model.origin import Origin
 from dtspn_ros.model.pose import Pose
 from dtspn_ros.model.values import Floats
 
@@ -69,6 +70,7 @@ class Tour:
     iterations: int = 0
     approximation_factor: float | None = None
     loop_start: float | None = None
+    origin: Origin | None = None
 
     def __post_init__(self) -> None:
         values.settle(
@@ -138,6 +140,11 @@ class Tour:
 
         Every visit and anchor is among them, so each region holds one.
         """
+        poses = self.poses_at(self.sample_distances(spacing))
+        poses[0], poses[-1] = tuple(self.start), tuple(self.final_pose)
+        return poses
+
+    def sample_distances(self, spacing: float) -> Floats:
         count = self.length / values.positive(spacing, "spacing")
         values.number(count, "the number of poses at this spacing", high=_MAX_SAMPLES)
         marks = [v.distance for v in self.visits] + [a.distance for a in self.anchors]
@@ -145,9 +152,17 @@ class Tour:
         stops = stops[np.append(np.diff(stops) > 1e-9 * self.turning_radius, True)]
         stops[0] = 0.0
         steps = np.concatenate([[0], np.cumsum(np.ceil(np.diff(stops) / spacing))])
-        poses = self.poses_at(np.interp(np.arange(steps[-1] + 1), steps, stops))
-        poses[0], poses[-1] = tuple(self.start), tuple(self.final_pose)
-        return poses
+        return np.interp(np.arange(steps[-1] + 1), steps, stops)
+
+    @property
+    def drawing_spacing(self) -> float:
+        """Metres between poses at which arcs look smooth, within a bounded number of poses."""
+        return max(min(self.turning_radius / 10, self.length / 500), self.length / 100_000, 1e-9)
+
+    def drawn(self) -> Floats:
+        """At least two poses, for a picture or a map."""
+        poses = self.sample(self.drawing_spacing)
+        return poses if len(poses) > 1 else np.repeat(poses, 2, axis=0)
 
     def summary(self) -> str:
         regions = f"{len(self.visits)} region{'s' * (len(self.visits) != 1)}"
@@ -159,6 +174,8 @@ class Tour:
         ]
         if self.approximation_factor is not None:
             lines.append(f"Theorem 3.1: at most {self.approximation_factor:.3g} times the optimum")
+        if self.origin:
+            lines.append(f"Origin {self.origin}")
         return "\n".join(lines)
 
 

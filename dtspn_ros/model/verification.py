@@ -76,3 +76,19 @@ class Verifier:
         apart = math.hypot(one.x - other.x, one.y - other.y) / self.frame.unit
         turned = abs(math.remainder(one.yaw - other.yaw, math.tau))
         return apart <= 10 * self.tolerance and turned <= 1e-6
+
+
+def check_tour(mission: Mission, tour: Tour) -> list[str]:
+    """What is wrong with a tour for this mission, if anything, found by flying its segments."""
+    # The kernel flies arcs of unit radius, so the tour's own radius must be the unit.
+    verifier = Verifier(replace(mission, turning_radius=tour.turning_radius))
+    faults = verifier.faults(tour, verifier.visits(tour))
+    if tour.turning_radius < mission.turning_radius * (1 - 1e-12):
+        faults.append(f"it turns at {tour.turning_radius:g} m, tighter than the mission allows")
+    stated = np.reshape([visit[1:] for visit in tour.visits], (-1, 4))
+    errors = np.hypot(*(tour.poses_at(stated[:, 3])[:, :2] - stated[:, :2]).T)
+    if wrong := np.flatnonzero(errors > 1e-4 * tour.turning_radius).tolist():
+        faults.append(
+            f"its visit to {listed(tour.visits[i].region for i in wrong)} is off the path"
+        )
+    return faults

@@ -64,5 +64,13 @@ def checked_tour(problem: Problem, route: Route) -> Tour:
         for region, row in zip(route.regions, rows, strict=True)
         if region != NO_REGION
     ]
-    tour = Tour(start, segments, radius, bool(mission.closed), anchors=anchors, end=mission.end)
+    tour = Tour(
+        start,
+        segments,
+        radius,
+        bool(mission.closed),
+        anchors=anchors,
+        end=mission.end,
+        origin=mission.origin,
+    )
     return problem.verifier.passed(tour)

@@ -13,7 +13,7 @@ from visualization_msgs.msg import Marker, MarkerArray
 from dtspn_ros.errors import DtspnError
 from dtspn_ros.formats import plot
 from dtspn_ros.formats.files import write_files
-from dtspn_ros.formats.mission_file import load_mission
+from dtspn_ros.formats.loading import load_mission
 from dtspn_ros.model.mission import Mission
 from dtspn_ros.model.pose import Pose
 from dtspn_ros.ros import conversions, qos

@@ -35,7 +35,7 @@ def planner(
     meanings = {spec.name: spec.metadata["meaning"] for spec in fields(PlannerSettings)}
     meanings["use_sim_time"] = "Take the time from /clock"
     texts = {spec.name for spec in fields(PlannerSettings) if isinstance(spec.default, str)}
-    remapped = {"odom": "odom", "pose": "pose", **(topics or {})}
+    remapped = {"odom": "odom", "pose": "pose", "fix": "fix", **(topics or {})}
 
     def start(context: Any) -> list[Node]:
         given = context.launch_configurations

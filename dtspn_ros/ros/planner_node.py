@@ -19,6 +19,7 @@ from dtspn_ros.flight.worker import Worker
 from dtspn_ros.ros import conversions, parameters, qos
 from dtspn_ros.ros.clicks import Clicks
 from dtspn_ros.ros.diagnostics import Diagnostics
+from dtspn_ros.ros.fix_origin import FixOrigin
 from dtspn_ros.ros.interfaces import action, msg
 from dtspn_ros.ros.outputs import Outputs
 from dtspn_ros.ros.plan_action import PlanAction
@@ -44,6 +45,7 @@ class PlannerNode(Node):
         )
         self._monitor = StateMonitor(self._director, health)
         self._action = PlanAction(self, self._director) if action else None
+        FixOrigin(self, self._director, health)
         Clicks(self, self._director, self._monitor, health)
 
         qos.subscribe_latched_or_not(self, PolygonStamped, "region", self._on_region)
@@ -139,6 +141,7 @@ class PlannerNode(Node):
             "visited": len(self._briefing.regions.visited),
             "distance_to_go": f"{progress.distance_to_go:.1f}" if progress else "",
             "turning_radius": f"{self._briefing.turning_radius:g}",
+            "origin": self._briefing.settings.origin or self._briefing.fix_origin or "",
             "plans": director.plans,
             "last_plan_reason": director.pacing.reason,
             "worker_pid": self._worker.pid,

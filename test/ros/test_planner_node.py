@@ -13,10 +13,11 @@ from nav_msgs.msg import Odometry, Path
 from rcl_interfaces.srv import DescribeParameters
 from rclpy.qos import DurabilityPolicy, QoSProfile, qos_profile_sensor_data
 from rig import check_message, path_poses, polygon_message, pose_stamped
+from sensor_msgs.msg import NavSatFix
 from shapely.geometry import MultiPoint
 from visualization_msgs.msg import Marker, MarkerArray
 
-from dtspn_ros import Pose
+from dtspn_ros import Pose, Region
 from dtspn_ros.ros import conversions
 
 REGIONS = mixed_regions(1, 10, side=400)
@@ -158,3 +159,26 @@ def test_the_demo_saves_its_picture(tmp_path, flags, said):
     command = [sys.executable, "-m", "dtspn_ros.ros.demo", "--output", tmp_path / "demo.png"]
     assert said in subprocess.check_output([*command, *flags], text=True, timeout=120)
     assert (tmp_path / "demo.png").read_bytes().startswith(b"\x89PNG")
+
+
+def test_a_geographic_file_waits_for_an_origin_from_a_fix_or_a_parameter(
+    start_planner, client, tmp_path
+):
+    path = tmp_path / "spots.csv"
+    path.write_text("name,lat,lon,radius\nnorth,47.01,8,30\nhere,47,8,30\n")
+    planner = start_planner(regions_file=path)
+    planner.final_tour()
+    poses = client.publisher(PoseStamped, "pose")
+    client.node.create_timer(0.05, lambda: poses.publish(pose_stamped(Pose(500, 0))))
+    planner.wait_for_status("last_error", "set origin")
+    client.wait_for(lambda: not planner.paths[-1].poses, "the preview to be withdrawn")
+
+    def discs_at(x, y):
+        return [Region.disc("here", (x, y), 30.1), Region.disc("north", (x, y + 1111.7), 30.2)]
+
+    client.publisher(NavSatFix, "fix").publish(NavSatFix(latitude=47.0, longitude=8.0))
+    first = planner.final_tour()
+    check_message(first, discs_at(500, 0))
+    assert not planner.set(origin="north").successful
+    assert planner.set(origin=[47.01, 8.0]).successful
+    check_message(planner.final_tour(lambda t: t.segments != first.segments), discs_at(0, -1111.7))

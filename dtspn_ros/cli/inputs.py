@@ -1,0 +1,61 @@
+"""The options that say what the mission is, which plan, check and plot share."""
+
+import argparse
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+from dtspn_ros.errors import InputError, naming
+from dtspn_ros.formats.loading import Loaded, load_files
+from dtspn_ros.model.origin import Origin
+from dtspn_ros.model.pose import Pose
+from dtspn_ros.model.turning import DEFAULT_BANK_DEG, turning_radius_for
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument_group("aircraft").add_argument
+    add("--turning-radius", type=float, metavar="M", help="default: the file's, or else 40")
+    add("--airspeed", type=float, metavar="M/S", help="derive the turning radius from this")
+    add("--max-bank-deg", type=float, metavar="DEG", help="with --airspeed; default: 30")
+    add("--wind-allowance", type=float, metavar="M/S", help="with --airspeed; default: 0")
+    group = parser.add_argument_group("mission")
+    add = group.add_argument
+    add("--origin", "--origin-deg", metavar="LAT,LON[,ALT]", help="default: home, or the middle")
+    add("--point-radius", type=float, metavar="M", help="read points as discs of this radius")
+    add("--open", action="store_true", help="end at the last region")
+    add = group.add_mutually_exclusive_group().add_argument
+    add("--start", type=float, nargs=3, metavar=("X", "Y", "YAW"), help="metres and radians")
+    add("--free-loop", action="store_true", help="ignore the start or home in the files")
+
+
+def load(paths: Sequence[Path], arguments: argparse.Namespace, **defaults: Any) -> Loaded:
+    fields = {name: value for name, value in defaults.items() if value is not None}
+    if (radius := _turning_radius(arguments)) is not None:
+        fields["turning_radius"] = radius
+    if arguments.origin:
+        fields["origin"] = Origin.parse(arguments.origin)
+    if arguments.open:
+        fields["closed"] = False
+    if arguments.start or arguments.free_loop:
+        with naming("--start"):
+            fields["start"] = Pose(*arguments.start) if arguments.start else None
+    return load_files(*paths, point_radius=arguments.point_radius, **fields)
+
+
+def _turning_radius(arguments: argparse.Namespace) -> float | None:
+    bank, wind = arguments.max_bank_deg, arguments.wind_allowance
+    if arguments.airspeed is None:
+        if (bank, wind) != (None, None):
+            raise InputError("--max-bank-deg and --wind-allowance need --airspeed")
+        return arguments.turning_radius
+    if arguments.turning_radius is not None:
+        raise InputError("give either --turning-radius or --airspeed")
+    return turning_radius_for(
+        arguments.airspeed, DEFAULT_BANK_DEG if bank is None else bank, wind or 0
+    )
+
+
+def refuse_overwriting(outputs: Sequence[Path], inputs: Sequence[Path]) -> None:
+    for output in outputs:
+        if output.exists() and any(path.exists() and output.samefile(path) for path in inputs):
+            raise InputError(f"cannot write {output}: it is one of the inputs")

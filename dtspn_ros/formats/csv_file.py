@@ -1,0 +1,105 @@
+"""CSV: points, discs and polygons in, and the path out."""
+
+import csv
+import io
+import itertools
+from collections import Counter
+from collections.abc import Iterator
+
+from dtspn_ros.errors import InputError, naming, warn
+from dtspn_ros.formats.geography import DECIMALS, to_degrees
+from dtspn_ros.formats.source import Source
+from dtspn_ros.formats.table import Row, read_table
+from dtspn_ros.model.tour import Tour
+
+_FORMULA_STARTS = ("=", "+", "-", "@")
+
+
+def read(text: str, point_radius: float | None) -> Source:
+    rows, geographic = read_table(text)
+    source, groups = Source(geographic), list(_groups(rows))
+    if all(len(group) < 3 for group in groups) and _is_closed_ring(rows):
+        groups = [rows]
+    else:
+        _check_points([group[0] for group in groups if len(group) < 3], groups, point_radius)
+    for group in groups:
+        if len(group) >= 3:
+            name = group[0].name if group[0].name == group[1].name else ""
+            with naming(f"line {group[0].line}"):
+                source.add_polygon(name, [[(row.x, row.y) for row in group]])
+            continue
+        for row in group:
+            radius = (point_radius or 0.0) if row.radius is None else row.radius
+            with naming(f"line {row.line}"):
+                source.add_point(row.name, (row.x, row.y), radius)
+    return source
+
+
+def _is_closed_ring(rows: list[Row]) -> bool:
+    closed = len(rows) >= 4 and (rows[0].x, rows[0].y) == (rows[-1].x, rows[-1].y)
+    return closed and all(row.radius is None for row in rows)
+
+
+def _groups(rows: list[Row]) -> Iterator[list[Row]]:
+    """Consecutive rows that share a name and have no radius. A ring ends where it closes."""
+    for _, run in itertools.groupby(
+        rows, lambda r: r.name if r.name and r.radius is None else r.line
+    ):
+        group: list[Row] = []
+        for row in run:
+            if len(group) >= 4 and _is_closed_ring([*group[:3], group[-1]]):
+                if (row.x, row.y) == (group[-1].x, group[-1].y):
+                    continue
+                yield group
+                group = []
+            group.append(row)
+        yield group
+
+
+def _check_points(points: list[Row], groups: list[list[Row]], point_radius: float | None) -> None:
+    """Unless they are given a radius, refuses points that may be meant as a polygon's corners."""
+    if point_radius is not None:
+        return
+    bare = [row for row in points if row.radius is None]
+    counts, advice = Counter(row.name for row in bare), "give points a radius"
+    for row in bare:
+        if row.name and counts[row.name] >= 3:
+            raise InputError(
+                f"line {row.line}: the rows named {row.name!r} are apart, which is ambiguous;"
+                f" keep a polygon's rows together, or {advice}"
+            )
+    for named, first, second in zip(bare, bare[1:], bare[2:], strict=False):
+        if named.name and not first.name and not second.name:
+            raise InputError(
+                f"line {first.line}: rows with no name follow {named.name!r}, which is ambiguous;"
+                f" repeat a polygon's name on each row, or {advice}"
+            )
+    for first, _ in (group for group in groups if len(group) == 2):
+        warn(
+            f"line {first.line}: {first.name!r} has two rows, too few for a polygon; read as points"
+        )
+
+
+def write(tour: Tour) -> bytes:
+    """The path, with each region named on a row where it is first entered."""
+    distances = tour.sample_distances(tour.drawing_spacing)
+    stops = [(d, "") for d in set(distances.tolist()) - {visit.distance for visit in tour.visits}]
+    stops = sorted(stops + [(v.distance, v.region) for v in tour.visits], key=lambda stop: stop[0])
+    poses = tour.poses_at([distance for distance, _ in stops])
+    places = to_degrees(tour.origin, poses[:, :2]).tolist() if tour.origin else [[]] * len(poses)
+    text = io.StringIO()
+    writer = csv.writer(text)
+    writer.writerow(
+        ["distance", "x", "y", "yaw", *["latitude", "longitude"] * bool(tour.origin), "region"]
+    )
+    for (distance, region), pose, place in zip(stops, poses.tolist(), places, strict=True):
+        numbers = [f"{value:.6f}" for value in (distance, *pose)]
+        degrees = [f"{value:.{DECIMALS}f}" for value in reversed(place)]
+        writer.writerow([*numbers, *degrees, _as_text(region)])
+    return text.getvalue().encode(errors="replace")
+
+
+def _as_text(name: str) -> str:
+    """A leading apostrophe keeps a spreadsheet from running the name as a formula."""
+    plain = "".join(c if c.isprintable() else " " for c in name)
+    return f"'{plain}" if plain.lstrip().startswith(_FORMULA_STARTS) else plain

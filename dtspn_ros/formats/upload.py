@@ -1,0 +1,74 @@
+"""The mission items that an autopilot is given for a tour."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from dtspn_ros.errors import InputError, SolverError, listed, warn
+from dtspn_ros.formats import mavlink
+from dtspn_ros.formats.geography import to_degrees, to_local
+from dtspn_ros.formats.source import Airfield
+from dtspn_ros.model import values
+from dtspn_ros.model.mission import Mission
+from dtspn_ros.model.origin import Origin
+from dtspn_ros.model.outlines import Frame, Outlines
+from dtspn_ros.model.straight_legs import ROUNDING, straight_legs
+from dtspn_ros.model.tour import Tour
+from dtspn_ros.model.values import Floats
+
+_REFERENCES = {"home": "above home", "amsl": "above mean sea level"}
+
+
+@dataclass(frozen=True)
+class UploadOptions:
+    """`tolerance` is how far, in metres, a straight leg may stray from the tour."""
+
+    altitude: float = 100.0
+    altitude_reference: str = "home"
+    tolerance: float = 2.0
+    max_items: int = 500
+
+    def __post_init__(self) -> None:
+        values.number(self.altitude, "altitude", -1e3, 1e5)
+        values.choice(self.altitude_reference, "altitude_reference", _REFERENCES)
+        values.number(self.tolerance, "tolerance", 0.01)
+        values.integer(self.max_items, "max_items", 2, 65_535)
+
+    def __str__(self) -> str:
+        height = f"{self.altitude:g} m {_REFERENCES[self.altitude_reference]}"
+        return f"straight legs within {self.tolerance:g} m of the tour, at {height}"
+
+
+def mission_items(
+    tour: Tour, mission: Mission, origin: Origin, airfield: Airfield, options: UploadOptions
+) -> list[mavlink.Item]:
+    """The take-off, a waypoint for each corner of the straight legs, and the landing."""
+    points = straight_legs(tour, mission, options.tolerance)
+    places = to_degrees(origin, points)
+    # One item is home, which ArduPilot stores as the first.
+    count = 1 + len(places) + mavlink.upload_count(airfield.takeoff + airfield.landing)
+    if count > options.max_items:
+        raise InputError(
+            f"the mission needs {count} items at a tolerance of {options.tolerance:g} m, over the"
+            f" budget of {options.max_items}; raise --max-items or --tolerance"
+        )
+    _check(to_local(origin, places), mission)
+    if not any(map(mavlink.lands, airfield.landing)):
+        warn("the mission has no landing item, which PX4 by default requires of a fixed wing")
+    frame = mavlink.FRAMES[options.altitude_reference]
+    waypoints = [
+        mavlink.simple_item(mavlink.WAYPOINT, frame, [0, 0, 0, None, lat, lon, options.altitude])
+        for lon, lat in places.tolist()
+    ]
+    return [*airfield.takeoff, *waypoints, *airfield.landing]
+
+
+def _check(points: Floats, mission: Mission) -> None:
+    """Checks the legs as they will be read back from the file."""
+    frame = Frame(points[0, 0], points[0, 1], 1.0)
+    shapes = Outlines([region.area for region in mission.regions], frame).shapes()
+    entries = shapes.first_entries(frame.line_pieces(points), ROUNDING)
+    if missed := [
+        r.id for r, entry in zip(mission.regions, entries, strict=True) if np.isinf(entry)
+    ]:
+        raise SolverError(f"the straight legs miss region {listed(missed)}")
