@@ -8,6 +8,7 @@ commands = parser.add_subparsers(required=True, metavar="BENCHMARK")
 for function in (
     quality.published,
     quality.missions,
+    quality.zones,
     speed.paper,
     speed.scale,
     speed.distances,

@@ -1,10 +1,11 @@
 """Tour lengths against reference lengths."""
 
+from dataclasses import replace
 from pathlib import Path
 from statistics import mean
 
-from benchmarks.instances import published_instance, table
-from dtspn_ros import load_mission, plan
+from benchmarks.instances import published_instance, table, zoned_discs
+from dtspn_ros import Tour, load_mission, plan
 
 _RECORD = 1e-5  # relative; the published lengths are rounded to 1e-6
 
@@ -47,3 +48,19 @@ def missions(folder: Path, seconds: float, seeds: int) -> None:
                 f"  longest plan {max(tour.planning_time for tour in tours):.3f} s"
             )
     print(f"{'all':22} mean {mean(everything):+.2f}%  worst {max(everything):+.2f}%")
+
+
+def zones(seconds: float, seeds: int) -> None:
+    """50 regions with 10 zones and a fence, against the planner's own 30 s tour."""
+    gaps = []
+    for seed in range(seeds):
+        mission, firsts = zoned_discs(seed), list[Tour]()
+        quick = plan(mission, time_limit=seconds, callback=firsts.append)
+        slow = plan(mission, time_limit=30.0, seed=1)
+        unzoned = plan(replace(mission, keep_out=(), geofence=None), time_limit=seconds)
+        gaps.append(percent_over(quick.length, slow.length))
+        print(
+            f"mission {seed}: {quick.length:.0f} m, {gaps[-1]:+.2f}% over {slow.length:.0f} m;"
+            f" first tour {firsts[0].planning_time:.3f} s; {unzoned.length:.0f} m with no zones"
+        )
+    print(f"mean {mean(gaps):+.2f}%  worst {max(gaps):+.2f}%")

@@ -16,6 +16,8 @@
     # closed: true
     # How far inside each region the path reaches (m)
     margin: 0.0
+    # Distance kept from zones and the geofence (m)
+    clearance: 0.0
     # Time for one plan (s)
     time_limit: 1.0
     # Limit on refinement; 0 is none

@@ -8,7 +8,15 @@ from pkgutil import extend_path
 # In the source root this folder would hide the installed kernel and generated interfaces.
 __path__ = extend_path(__path__, __name__)
 
-from dtspn_ros.errors import DtspnError, DtspnWarning, InputError, NoTourError, SolverError
+from dtspn_ros.errors import (
+    DtspnError,
+    DtspnWarning,
+    ImpossibleError,
+    InputError,
+    NotFoundError,
+    NoTourError,
+    SolverError,
+)
 from dtspn_ros.formats.exporting import export_tour
 from dtspn_ros.formats.loading import load_files, load_mission
 from dtspn_ros.formats.tour_file import load_tour, save_tour
@@ -26,9 +34,11 @@ __all__ = [
     "Anchor",
     "DtspnError",
     "DtspnWarning",
+    "ImpossibleError",
     "InputError",
     "Mission",
     "NoTourError",
+    "NotFoundError",
     "Origin",
     "Pose",
     "Region",

@@ -39,10 +39,16 @@ class GtspSearch:
     def run(self, iterations: int, seconds: float, heat: float, /) -> None: ...
     def best(self) -> list[int]: ...
 
+BLOCKED_COST: float
+
+class Airspace:
+    def __init__(self, zones: ShapeSet, roadmap: Floats, /) -> None: ...
+
 class Search:
     def __init__(
         self,
         regions: ShapeSet,
+        airspace: Airspace,
         ends: _Ends,
         closed: bool,
         poses: Floats,

@@ -25,6 +25,20 @@ class NoTourError(DtspnError):
     """The input is well formed, but planning gave no valid tour."""
 
 
+class ImpossibleError(NoTourError):
+    """No tour exists: the zones and the geofence rule every one out."""
+
+    def __str__(self) -> str:
+        return f"impossible: {super().__str__()}"
+
+
+class NotFoundError(NoTourError):
+    """A tour may exist, but none that keeps clear of the zones was found within the limits."""
+
+    def __str__(self) -> str:
+        return f"not found in time: {super().__str__()}"
+
+
 class SolverError(NoTourError):
     """A solver crashed, or its answer failed the check."""
 

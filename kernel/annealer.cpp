@@ -21,20 +21,21 @@ void Annealer::load(const Stops& stops, const std::vector<int>& unserved) {
 }
 
 void Annealer::keep_if_best() {
-  if (route.length() >= best_length - 1e-10) return;
-  best_length = route.length();
+  if (route.cost() >= best_length - 1e-10) return;
+  best_length = route.cost();
   route.save(best);
 }
 
 void Annealer::run(Slice slice, double heat, bool keep_best) {
   const bool is_short = keep_best && route.size() < kCheapToCopy;
   if (is_short) keep_if_best();
-  while (!route.regions().empty() && slice.take()) {
+  while ((heat >= 0 || route.blocked_legs() > 0) && slice.take()) {
     ++iterations;
     route.begin();
     route.circling = random_.chance(0.5) ? 1 : -1;
     mender_.focus.clear();
-    if (heat > 0) anneal(heat * route.length() / route.size());
+    if (route.blocked_legs() > 0) clear_a_leg();
+    else if (heat > 0) anneal(heat * route.length() / route.size());
     else fine_tune();
     if (is_short) keep_if_best();
   }
@@ -44,8 +45,65 @@ void Annealer::run(Slice slice, double heat, bool keep_best) {
 // Keeps the change if every region is served within the limit.
 void Annealer::conclude(double limit) {
   mender_.serve(limit);
-  const bool flies = route.length() >= least_length;
+  const bool flies = route.length() >= least_length && route.blocked_legs() == 0;
   if (!(route.unserved.empty() && route.length() <= limit && flies)) route.undo();
+}
+
+// Tries a detour for one blocked leg, most often after changing the stops at its ends.
+void Annealer::clear_a_leg() {
+  const int blocked = route.blocked_legs();
+  const double length = route.length();
+  int tail = route.first();
+  for (int skip = random_.below(blocked); !route[tail].leg.blocked() || skip-- > 0;)
+    tail = route.next(tail);
+  const int head = route.next(tail);
+  const double move = random_.uniform();
+  const bool adds_via = move > 0.85;
+  if (move < 0.3) {
+    mender_.unblock_leg(tail, kInfinity, move < 0.03);
+  } else if (!adds_via) {
+    for (const int end : {head, tail}) {
+      if (random_.chance(0.7)) move < 0.6 ? remove(end) : turn_elsewhere(end);
+    }
+  } else if (!add_random_via(tail)) {
+    return route.undo();
+  }
+  mender_.unblock(kInfinity);
+  mender_.serve();
+  const bool wanders = !adds_via && route.length() < length + 10 * random_.exponential();
+  if (route.length() < least_length || route.blocked_legs() >= blocked + wanders) route.undo();
+}
+
+void Annealer::turn_elsewhere(int id) {
+  if (!route.has(id) || route[id].kind != Kind::anchor) return;
+  route.move(id, mender_.pose_with_room(id, route[id].pose));
+  route.join(route.previous(id), id), route.join(id, route.next(id));
+  if (route.size() == 1) route.set_leg(id, route.leg_without(id));
+}
+
+// A pose that the roadmap lacks, a short flight on from one end of a leg. False if that is blocked.
+bool Annealer::add_random_via(int tail) {
+  const int head = route.next(tail);
+  const bool backwards = random_.chance(0.5);
+  const Pose end = backwards ? route[head].pose.reversed() : route[tail].pose;
+  Piece piece = Piece::flown(end.at, end.dir, 0, 0);
+  for (int i = 0; i < 3; ++i) {
+    const int turn = i == 1 ? 0 : random_.chance(0.5) ? 1 : -1;
+    const double length = (i == 1 ? 8 : 4) * random_.uniform();
+    piece = Piece::flown(piece.to, piece.end_dir, turn, length * random_.uniform());
+  }
+  const Pose pose = facing(piece.to, (backwards ? -1 : 1) * piece.end_dir);
+  const int via = route.insert(tail, Kind::via, -1, pose);
+  route.join(tail, via), route.join(via, head);
+  return !route[backwards ? via : tail].leg.blocked();
+}
+
+int Annealer::random_stop() {
+  if (route.size() > 8 && !route.regions().empty())
+    return route.holder(random_.pick(route.regions()));
+  int id = route.first();
+  for (int steps = random_.below(route.size()); steps > 0; --steps) id = route.next(id);
+  return id;
 }
 
 void Annealer::fine_tune() {
@@ -69,8 +127,9 @@ void Annealer::anneal(double temperature) {
   // Each stage is given up once it is further above the limit than the rest could win back.
   const double hope = 1.2 + 0.8 * mean_leg;
   const int reach = random_.chance(0.3) ? 1 : 0;
+  if (!mender_.unblock(limit + 1.5 * hope)) return route.undo();
   mender_.serve(limit + 1.5 * hope);
-  if (!route.unserved.empty()) return route.undo();
+  if (!route.unserved.empty() || route.blocked_legs() > 0) return route.undo();
   for (const auto& [spread, share] : kPolishing) {
     mender_.polish(spread, reach);
     if (spread.step > 0.5) mender_.drop_spare_anchors();
@@ -80,7 +139,7 @@ void Annealer::anneal(double temperature) {
   for (int round = 0; round < 2; ++round) {
     mender_.focus.clear();
     const int added = mender_.serve(limit + hope);
-    if (!route.unserved.empty()) return route.undo();
+    if (!route.unserved.empty() || route.blocked_legs() > 0) return route.undo();
     if (!added) break;
     mender_.polish({0.3}, reach);
     if (route.length() > limit + 0.1 * hope) return route.undo();
@@ -111,6 +170,7 @@ void Annealer::remove(int id) {
 }
 
 bool Annealer::remove_strings() {
+  if (route.regions().empty()) return remove(random_stop()), !route.touched.empty();
   const int seed = random_.pick(route.regions());
   const auto& neighbours = world_.neighbours[seed];
   const int strings = neighbours.empty() ? 1 : 1 + random_.below(kMostStrings);
@@ -118,7 +178,7 @@ bool Annealer::remove_strings() {
   for (int string = 0; string < strings; ++string) {
     int id = route.holder(string == 0 ? seed : random_.pick(neighbours));
     if (id < 0) continue;
-    if (route[id].kind != Kind::anchor) id = route.next(id);
+    if (!route[id].movable()) id = route.next(id);
     for (int left = 1 + random_.below(longest); left > 0; --left) {
       remove(id);
       id = random_.chance(0.5) ? route.next(id) : route.previous(id);
@@ -196,7 +256,7 @@ void Annealer::loosen_joints() {
     if (route.has(id) && random_.chance(0.5)) remove(route.next(id));
     if (random_.chance(0.5)) remove(id);
   }
-  mender_.polish({1.25, 6}, 0);
+  if (route.blocked_legs() == 0) mender_.polish({1.25, 6}, 0);
 }
 
 }  // namespace dtspn

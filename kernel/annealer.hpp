@@ -13,6 +13,7 @@ class Annealer {
   // Loads stops and serves the `unserved` regions, which they do not.
   void load(const Stops& stops, const std::vector<int>& unserved = {});
   // `heat` is the temperature as a share of the mean leg. At 0 only the poses are fine-tuned.
+  // Blocked legs are cleared first; below 0, nothing else is done.
   void run(Slice slice, double heat, bool keep_best = true);
 
   Route route;
@@ -24,13 +25,16 @@ class Annealer {
  private:
   void anneal(double temperature);
   void fine_tune();
+  void clear_a_leg();
+  void turn_elsewhere(int id);
+  bool add_random_via(int tail);
   bool ruin(double allowance);
   bool remove_strings();
   bool reverse_stretch(double allowance);
   bool swap_stretches(double allowance);
   void loosen_joints();
   void remove(int id);
-  int random_stop() { return route.holder(random_.pick(route.regions())); }
+  int random_stop();
   int stop_near(int id);
   double gap(int from, int to) const;
   int movable_stretch(int before, int last) const;

@@ -145,10 +145,11 @@ void price_end(const Stop& end, const Fan& fan, bool reversed, Lanes& out) {
 
 }  // namespace
 
-void spread_fan(const Pose& pose, const Shape& region, Spread spread, Random& random, Fan& out) {
+void spread_fan(const Pose& pose, const Shape* region, Spread spread, Random& random, Fan& out) {
   const Pattern& pattern = patterns()[random.below(patterns().size())];
-  const Vec at = pose.at, centre = region.centre;
-  const double yaw = pose.yaw, radius = region.radius, extent = region.extent, step = spread.step;
+  const Vec at = pose.at, centre = region ? region->centre : at;
+  const double yaw = pose.yaw, radius = region ? region->radius : 0,
+               extent = region ? region->extent : 0.5, step = spread.step;
   const double side = cross(pose.dir, at - centre) < 0 ? -1 : 1;
   const double shift = 1.8 * step * std::min(extent, 4.0);
   vectorised([&] {
@@ -168,7 +169,7 @@ void spread_fan(const Pose& pose, const Shape& region, Spread spread, Random& ra
       fan.x[j] = aside[j] != 0 ? centre.x + ahead * dir.x - across * dir.y : tame_x;
       fan.y[j] = aside[j] != 0 ? centre.y + ahead * dir.y + across * dir.x : tame_y;
     }
-    if (region.is_disc()) {
+    if (region && region->is_disc()) {
       // A disc that shapes the tour is touched at a tangent, so lanes that only turn roll round it.
 #pragma omp simd
       for (int j = 0; j < kLanes; ++j) {
@@ -179,8 +180,8 @@ void spread_fan(const Pose& pose, const Shape& region, Spread spread, Random& ra
         const double scale = radius / std::sqrt(x * x + y * y + 1e-200);
         fan.x[j] = centre.x + scale * x, fan.y[j] = centre.y + scale * y;
       }
-    } else {
-      project(region, fan);
+    } else if (region) {
+      project(*region, fan);
     }
     out = fan;
   });
@@ -242,23 +243,37 @@ double& Chain::picked_cost(int layer) {
   return costs_[layer][lane(layer - 1)][lane(layer)];
 }
 
-double Chain::fly(const Route& route, double limit) {
+// A blocked leg is mostly the fault of the candidate nearer to the zone, so all its arcs go.
+void Chain::rule_out(int layer, const Leg& leg) {
+  picked_cost(layer) = kInfinity;
+  const bool near_tail = leg.blocked_at < leg.cost / 2;
+  const int guilty = lane(layer - 1) && (near_tail || !lane(layer)) ? layer - 1 : layer;
+  if (!lane(guilty)) return;
+  for (Lanes& row : costs_[guilty]) row[lane(guilty)] = kInfinity;
+}
+
+double Chain::fly(const Route& route, double limit, bool any_word) {
   Stop tail, head;
-  for (int tries = 0; tries < 8 && price_ < limit; ++tries) {
+  std::array<int, kMostLayers + 1> made;  // the pair of lanes that each leg was made for
+  made.fill(-1);
+  for (int tries = 0; tries < 2 * kLanes && price_ < limit; ++tries, solve()) {
     double total = 0;
     bool as_priced = true;
     for (int layer = 0; layer <= size_; ++layer) {
-      if (layer > 0) tail.pose = pose(layer - 1);
-      if (layer < size_) head.pose = pose(layer);
-      legs_[layer] =
-          route.leg_between(layer > 0 ? tail : *from_, layer < size_ ? head : *to_, false);
-      const double cost = legs_[layer].cost;
-      as_priced &= cost < picked_cost(layer) * (1 + 1e-5) + 1e-3;
-      picked_cost(layer) = cost;
-      total += cost;
+      const int pair = lane(layer - 1) * kLanes + lane(layer);
+      if (std::exchange(made[layer], pair) != pair) {
+        if (layer > 0) tail.pose = pose(layer - 1);
+        if (layer < size_) head.pose = pose(layer);
+        legs_[layer] = route.leg_between(layer > 0 ? tail : *from_, layer < size_ ? head : *to_,
+                                         false, any_word);
+      }
+      const Leg& leg = legs_[layer];
+      as_priced &= !leg.blocked() && leg.cost < picked_cost(layer) * (1 + 1e-5) + 1e-3;
+      if (leg.blocked()) rule_out(layer, leg);
+      else picked_cost(layer) = leg.cost;
+      total += leg.cost;
     }
     if (as_priced) return total < limit ? total : kInfinity;
-    solve();
   }
   return kInfinity;
 }

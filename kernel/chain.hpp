@@ -24,7 +24,8 @@ struct Spread {
   int wild = 0;
 };
 
-void spread_fan(const Pose& pose, const Shape& region, Spread spread, Random& random, Fan& fan);
+// Candidates lie on the outline of `region`, or anywhere if there is none.
+void spread_fan(const Pose& pose, const Shape* region, Spread spread, Random& random, Fan& fan);
 
 class Chain {
  public:
@@ -39,9 +40,9 @@ class Chain {
   void know(int layer, double cost) { costs_[layer][0][0] = cost; }
   // The price of the cheapest path.
   double solve();
-  // Makes the legs of the cheapest path that is as cheap as it was priced, and returns their
-  // cost. Infinite if there is none below `limit`.
-  double fly(const Route& route, double limit);
+  // Makes the legs of the cheapest path that is clear and as cheap as it was priced, and returns
+  // their cost. Infinite if it finds none below `limit`.
+  double fly(const Route& route, double limit, bool any_word);
 
   int size() const { return size_; }
   int lane(int layer) const { return layer < 0 || layer == size_ ? 0 : picks_[layer]; }
@@ -51,6 +52,7 @@ class Chain {
 
  private:
   double& picked_cost(int layer);
+  void rule_out(int layer, const Leg& leg);
 
   const Stop *from_ = nullptr, *to_ = nullptr;
   int size_ = 0;

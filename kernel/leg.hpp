@@ -10,6 +10,10 @@ struct Leg {
   std::array<Piece, 3> pieces;
   Box box;  // empty for a leg that is not flown
   double cost = 0;
+  double blocked_at = kInfinity;  // how far along it first meets a zone
+  bool roundabout = false;        // it is clear, but the shortest word was not
+
+  bool blocked() const { return blocked_at < kInfinity; }
 
   static Leg flown(const Pose& from, const DubinsPath& path) {
     Leg leg;
@@ -26,7 +30,7 @@ struct Leg {
   void reverse() { pieces = {pieces[2].reversed(), pieces[1].reversed(), pieces[0].reversed()}; }
 
   bool touches(const Shape& shape) const {
-    if (!box.meets(shape.box)) return false;
+    if (!box.meets(shape.box) || blocked()) return false;
     if (shape.contains(pieces[0].from)) return true;
     return std::any_of(pieces.begin(), pieces.end(), [&](const Piece& piece) {
       return piece.box().meets(shape.box) && shape.reach(piece) < kInfinity;
@@ -43,15 +47,6 @@ struct Leg {
     }
     return best;
   }
-};
-
-// Every leg of the search is made here, so this is where one is ruled out.
-class Airspace {
- public:
-  Leg connect(const Pose& from, const Pose& to) const {
-    return Leg::flown(from, shortest_path(from, to));
-  }
-  Leg circle(const Pose& from, int turn) const { return Leg::flown(from, full_circle(turn)); }
 };
 
 }  // namespace dtspn

@@ -5,7 +5,8 @@ namespace dtspn {
 constexpr int kFewStops = 24;  // up to here, looking at every leg is quicker than choosing
 constexpr size_t kRecentLegs = 32;
 constexpr size_t kPlacesTried = 5;
-constexpr double kBlinkRate = 0.03;        // of passing over a place, to vary the outcome
+constexpr double kDetourHope = 4;    // what a clear place may cost extra before a detour is tried
+constexpr double kBlinkRate = 0.03;  // of passing over a place, to vary the outcome
 constexpr double kLongestFlexibleLeg = 9;  // on longer legs, the headings at the ends matter little
 
 bool Mender::mark(int id) {
@@ -29,7 +30,7 @@ int Mender::serve(double limit) {
     if (std::any_of(route_.touched.rbegin(), route_.touched.rbegin() + recent, passes)) continue;
     gather_legs(region);
     if (std::any_of(legs_.begin(), legs_.end(), passes)) continue;
-    add_anchor(region);
+    add_anchor(region, limit);
     ++added;
   }
   return added;
@@ -69,10 +70,13 @@ Mender::Place Mender::place_in_leg(const Shape& shape, int id) const {
 }
 
 void Mender::add_layer(Chain& chain, int id, Spread spread) {
-  spread_fan(route_[id].pose, world_.regions[id], spread, random_, chain.add_layer());
+  const Stop& stop = route_[id];
+  spread_fan(stop.pose, stop.kind == Kind::via ? nullptr : &world_.regions[id], spread, random_,
+             chain.add_layer());
 }
 
-// The extra length of an anchor in a leg. If `flexible`, the anchors at the leg's ends may move.
+// Prices an anchor in a leg, and returns the length of the legs that it would replace. If
+// `flexible`, the stops at the leg's ends may move.
 double Mender::price_anchor(int region, const Place& place, bool flexible, Chain& chain) {
   const int tail = place.after, head = route_.next(tail);
   const bool move_tail = flexible && route_[tail].movable();
@@ -83,14 +87,14 @@ double Mender::price_anchor(int region, const Place& place, bool flexible, Chain
   if (move_tail)
     add_layer(chain, tail, yielding), present += route_[route_.previous(tail)].leg.cost;
   const Spread opening{0.85, 4};
-  spread_fan(facing(place.at, place.dir), world_.regions[region], opening, random_,
+  spread_fan(facing(place.at, place.dir), &world_.regions[region], opening, random_,
              chain.add_layer());
   if (move_head) add_layer(chain, head, yielding), present += route_[head].leg.cost;
   chain.end(route_[move_head ? route_.next(head) : head], false);
-  return chain.solve() - present;
+  return present;
 }
 
-void Mender::add_anchor(int region) {
+void Mender::add_anchor(int region, double limit) {
   places_.clear();
   for (const int id : legs_) {
     places_.push_back(place_in_leg(world_.regions[region], id));
@@ -100,26 +104,84 @@ void Mender::add_anchor(int region) {
   const size_t tried = std::min(places_.size(), kPlacesTried);
   std::partial_sort(places_.begin(), places_.begin() + tried, places_.end(), by_estimate);
 
+  // Among zones every price is checked by flying it. Elsewhere only the winner need be.
+  const bool open = world_.airspace.is_open();
   Chain *best = &chains_[0], *trial = &chains_[1];
-  double lowest = kInfinity;
-  Place chosen = places_[0];
+  double lowest = kInfinity, hoped = kInfinity;
+  Place chosen = places_[0], hoped_at = chosen;
   bool chosen_flexible = false;
   for (size_t i = 0; i < tried && places_[i].estimate * 1.2 < lowest; ++i) {
     if (i + 1 < tried && random_.chance(kBlinkRate)) continue;
     const bool flexible =
         route_.size() > 2 && route_[places_[i].after].leg.cost < kLongestFlexibleLeg;
-    const double extra = price_anchor(region, places_[i], flexible, *trial);
+    const double replaced = price_anchor(region, places_[i], flexible, *trial);
+    double extra = trial->solve() - replaced;
+    if (extra < hoped) hoped = extra, hoped_at = places_[i];
+    if (!open) extra = trial->fly(route_, replaced + lowest, false) - replaced;
     if (extra < lowest) {
       lowest = extra, chosen = places_[i], chosen_flexible = flexible;
       std::swap(best, trial);
     }
   }
-  const bool flown = best->fly(route_, kInfinity) < kInfinity;
+  if (lowest > hoped + kDetourHope * random_.exponential()) {
+    return add_anchor_with_detours(
+        region, random_.chance(0.7) ? hoped_at : places_[random_.below(tried)], limit);
+  }
+  const bool flown = !open || best->fly(route_, kInfinity, false) < kInfinity;
   const int tail = chosen.after, head = route_.next(tail);
   route_.insert(tail, Kind::anchor, region, facing(chosen.at, chosen.dir));
   route_.join(tail, region), route_.join(region, head);
   focus.insert(focus.end(), {tail, region});
   if (flown) adopt(*best, chosen_flexible && route_[tail].movable() ? route_.previous(tail) : tail);
+}
+
+Pose Mender::pose_with_room(int region, const Pose& near) {
+  Fan fan;
+  spread_fan(near, &world_.regions[region], {1.5, 8}, random_, fan);
+  int lane = random_.chance(0.5) ? 0 : random_.below(kLanes);
+  for (int i = 0; i < kLanes && !world_.airspace.has_room(fan[lane]); ++i)
+    lane = (lane + 1) % kLanes;
+  return fan[lane];
+}
+
+void Mender::add_anchor_with_detours(int region, const Place& place, double limit) {
+  const int tail = place.after, head = route_.next(tail);
+  route_.insert(tail, Kind::anchor, region, pose_with_room(region, facing(place.at, place.dir)));
+  route_.join(tail, region), route_.join(region, head);
+  focus.insert(focus.end(), {tail, region});
+  if (unblock_leg(tail, limit)) unblock_leg(region, limit);
+}
+
+bool Mender::unblock(double limit) {
+  for (size_t i = 0; route_.blocked_legs() > 0 && i < route_.touched.size(); ++i) {
+    if (!unblock_leg(route_.touched[i], limit)) return false;
+  }
+  return true;
+}
+
+bool Mender::unblock_leg(int id, double limit, bool stubborn) {
+  if (!route_.has(id) || !route_[id].leg.blocked()) return true;
+  const int head = route_.next(id);
+  const Airspace& airspace = world_.airspace;
+  if (!stubborn &&
+      !(airspace.can_leave(route_[id].pose) && airspace.can_leave(route_[head].pose.reversed())))
+    return false;
+  const Leg direct = route_.leg_between(route_[id], route_[head], true, true);
+  const double allowed = limit - route_.length() + route_[id].leg.cost;
+  const std::vector<Pose> vias =
+      airspace.detour(route_[id].pose, route_[head].pose,
+                      direct.blocked() ? allowed : std::min(allowed, direct.cost));
+  if (vias.empty()) {
+    if (!direct.blocked()) route_.set_leg(id, direct);
+    return !direct.blocked();
+  }
+  for (const Pose& pose : vias) {
+    const int via = route_.insert(id, Kind::via, -1, pose);
+    route_.join(id, via);
+    focus.push_back(id = via);
+  }
+  route_.join(id, head);
+  return true;
 }
 
 void Mender::adopt(const Chain& chain, int before) {
@@ -137,13 +199,16 @@ void Mender::polish_window(int first, int count, Spread spread, bool precise) {
   for (int i = 0; i < count; ++i, id = route_.next(id)) add_layer(chain, id, spread);
   chain.end(route_[id], precise);
   double present = 0;
+  bool any_word = false;
   id = before;
   for (int layer = 0; layer <= count; ++layer, id = route_.next(id)) {
     chain.know(layer, route_[id].leg.cost);
     present += route_[id].leg.cost;
+    any_word |= route_[id].leg.roundabout;
   }
   chain.solve();
-  if (chain.fly(route_, present - (precise ? 1e-10 : 1e-5)) < kInfinity) adopt(chain, before);
+  if (chain.fly(route_, present - (precise ? 1e-10 : 1e-5), any_word) < kInfinity)
+    adopt(chain, before);
 }
 
 void Mender::polish(Spread spread, int reach, bool precise) {
@@ -177,7 +242,8 @@ void Mender::drop_spare_anchors() {
     const int before = route_.previous(id);
     const Leg bridge = route_.leg_without(id);
     const double present = route_[before].leg.cost + route_[id].leg.cost;
-    if (bridge.cost > present + 1e-9 || !bridge.touches(world_.regions[id])) continue;
+    if (bridge.cost > present + 1e-9 || bridge.blocked()) continue;
+    if (route_[id].kind == Kind::anchor && !bridge.touches(world_.regions[id])) continue;
     route_.remove(id, bridge);
     focus.push_back(before);
   }

@@ -13,9 +13,16 @@ class Mender {
   // Serves every unserved region, in passing if a leg touches it and else with a new anchor.
   // Gives up once the route is longer than `limit`. Returns the number of anchors added.
   int serve(double limit = kInfinity);
+  // Leads each changed leg that is blocked round the zones. Stops at one that it cannot, or
+  // cannot within `limit` for the route.
+  bool unblock(double limit);
+  // A pose with no room is given up at once, unless `stubborn`: a search from it seldom succeeds.
+  bool unblock_leg(int id, double limit, bool stubborn = false);
+  // Some pose near this one on the region's outline, with room if one of those tried has any.
+  Pose pose_with_room(int region, const Pose& near);
   // Re-chooses the poses around each leg in `focus`, and `reach` stops further each way.
   void polish(Spread spread, int reach, bool precise = false);
-  // Removes the anchors just polished whose regions the shorter path would touch anyway.
+  // Removes the stops just polished that the shorter path can do without.
   void drop_spare_anchors();
 
   std::vector<int> focus;  // the legs to polish around
@@ -29,7 +36,8 @@ class Mender {
 
   void gather_legs(int region);
   Place place_in_leg(const Shape& shape, int id) const;
-  void add_anchor(int region);
+  void add_anchor(int region, double limit);
+  void add_anchor_with_detours(int region, const Place& place, double limit);
   double price_anchor(int region, const Place& place, bool flexible, Chain& chain);
   void add_layer(Chain& chain, int id, Spread spread);
   void polish_window(int first, int count, Spread spread, bool precise);

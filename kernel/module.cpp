@@ -124,22 +124,29 @@ py::tuple best_route(const Search& search) {
     if (stop.kind == Kind::loose) continue;
     poses.push_back({stop.pose.at.x, stop.pose.at.y, stop.pose.yaw});
     regions.push_back(stop.region);
-    if (stop.is_end) continue;
+    if (stop.is_end || stops[(i + 1) % stops.size()].kind == Kind::loose) continue;
     for (const Piece& piece : stop.leg.pieces) segments.push_back({1.0 * piece.turn, piece.length});
   }
   return py::make_tuple(to_rows(poses), regions, to_rows(segments));
 }
 
 void bind_search(py::module_& module) {
+  module.attr("BLOCKED_COST") = kBlockedCost;
+  py::class_<Airspace>(module, "Airspace")
+      .def(py::init([](const ShapeSet& zones, const Array& roadmap) {
+             return std::make_unique<Airspace>(zones, to_poses(roadmap));
+           }),
+           py::keep_alive<1, 2>());
   py::class_<Search>(module, "Search")
-      .def(py::init([](const ShapeSet& regions, const Ends& ends, bool closed, const Array& rows,
-                       const std::vector<int>& owners, int threads, uint64_t seed) {
+      .def(py::init([](const ShapeSet& regions, const Airspace& airspace, const Ends& ends,
+                       bool closed, const Array& rows, const std::vector<int>& owners, int threads,
+                       uint64_t seed) {
              const std::vector<Pose> poses = to_poses(rows);
              py::gil_scoped_release release;
-             return std::make_unique<Search>(regions, Airspace{}, to_depot(ends), closed, poses,
+             return std::make_unique<Search>(regions, airspace, to_depot(ends), closed, poses,
                                              owners, threads, seed);
            }),
-           py::keep_alive<1, 2>())
+           py::keep_alive<1, 2>(), py::keep_alive<1, 3>())
       .def(
           "run",
           [](Search& search, int64_t iterations, double seconds, double heat) {

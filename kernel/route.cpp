@@ -32,7 +32,7 @@ void Route::load(const Stops& stops) {
     if (last < 0) state_.first = last = id;
     nodes_[last].next = id, nodes_[id].previous = last;
     nodes_[id].next = first(), nodes_[first()].previous = last = id;
-    state_.size += 1, state_.length += stop.leg.cost;
+    state_.size += 1, state_.length += stop.leg.cost, state_.blocked += stop.leg.blocked();
   }
   begin();
 }
@@ -43,13 +43,13 @@ void Route::save(Stops& stops) const {
   for (Stop& stop : stops) stop = nodes_[id], id = next(id);
 }
 
-Leg Route::leg_between(const Stop& from, const Stop& to, bool whole_tour) const {
+Leg Route::leg_between(const Stop& from, const Stop& to, bool whole_tour, bool any_word) const {
   if (from.is_end || (from.kind == Kind::loose && to.kind == Kind::loose)) return {};
   if (from.kind == Kind::loose) return Leg::flown(to.pose, {});
   if (to.kind == Kind::loose) return Leg::flown(from.pose, {});
   const bool same_pose = norm(from.pose.at - to.pose.at) == 0 && from.pose.yaw == to.pose.yaw;
   if (whole_tour && world_.closed && same_pose) return world_.airspace.circle(from.pose, circling);
-  return world_.airspace.connect(from.pose, to.pose);
+  return world_.airspace.connect(from.pose, to.pose, any_word);
 }
 
 Leg Route::leg_without(int id) const {
@@ -73,6 +73,7 @@ void Route::link(int from, int to) { edit(from).next = to, edit(to).previous = f
 void Route::set_leg(int id, const Leg& leg) {
   Node& node = edit(id);
   state_.length += leg.cost - node.leg.cost;
+  state_.blocked += leg.blocked() - node.leg.blocked();
   node.leg = leg;
   for (const int region : node.passed) witness_[region] = -1, unserved.push_back(region);
   node.passed.clear();
@@ -84,14 +85,15 @@ void Route::join(int from, int to) {
   set_leg(from, leg_between(nodes_[from], nodes_[to], false));
 }
 
-void Route::insert(int after, Kind kind, int region, const Pose& pose) {
+int Route::insert(int after, Kind kind, int region, const Pose& pose) {
   const int id = kind == Kind::anchor ? region : spare_id(), before = next(after);
   Node& node = edit(id);
   node.kind = kind, node.region = region, node.pose = pose;
-  node.leg.cost = 0, node.is_end = false, node.active = true;
+  node.leg = {}, node.is_end = false, node.active = true;
   node.passed.clear();
   link(after, id), link(id, before);
   ++state_.size;
+  return id;
 }
 
 void Route::remove(int id, const Leg& bridge) {

@@ -3,20 +3,23 @@
 
 #include <cstdint>
 
-#include "leg.hpp"
+#include "airspace.hpp"
 
 namespace dtspn {
+
+constexpr double kBlockedCost = 1e9;
 
 // What all threads of a search share.
 struct World {
   const ShapeSet& regions;
   std::vector<std::vector<int>> neighbours;
-  Airspace airspace;
+  const Airspace& airspace;
   bool closed;
 };
 
 enum class Kind {
   anchor,  // lies in its region, and may move within it
+  via,     // a free pose on the way round a zone
   pinned,  // a fixed start or end
   loose,   // a free start or end: the leg to or from it costs nothing
 };
@@ -29,7 +32,7 @@ struct Stop {
   bool is_end = false;      // its leg only closes the ring, and is never flown
   std::vector<int> passed;  // regions with no anchor, which this leg is relied on to touch
 
-  bool movable() const { return kind == Kind::anchor; }
+  bool movable() const { return kind == Kind::anchor || kind == Kind::via; }
 };
 
 using Stops = std::vector<Stop>;
@@ -49,16 +52,20 @@ class Route {
   int first() const { return state_.first; }
   int size() const { return state_.size; }
   double length() const { return state_.length; }
+  int blocked_legs() const { return state_.blocked; }
+  // The length, but far more while any leg is blocked.
+  double cost() const { return length() + kBlockedCost * blocked_legs(); }
   // The regions that the loaded stops serve.
   const std::vector<int>& regions() const { return regions_; }
   // The region's anchor, or the stop whose leg passes it; negative if it has neither.
   int holder(int region) const { return has(region) ? region : witness_[region]; }
 
   // The leg that would join two stops. `whole_tour` makes a closed tour circle instead of stay.
-  Leg leg_between(const Stop& from, const Stop& to, bool whole_tour) const;
+  Leg leg_between(const Stop& from, const Stop& to, bool whole_tour, bool any_word = false) const;
   Leg leg_without(int id) const;
 
-  void insert(int after, Kind kind, int region, const Pose& pose);
+  // Returns the new stop, whose two legs the caller must set.
+  int insert(int after, Kind kind, int region, const Pose& pose);
   void remove(int id, const Leg& bridge);
   void move(int id, const Pose& pose) { edit(id).pose = pose; }
   void set_leg(int id, const Leg& leg);
@@ -81,7 +88,7 @@ class Route {
     bool active = false;
   };
   struct State {
-    int first = -1, size = 0;
+    int first = -1, size = 0, blocked = 0;
     double length = 0;
   };
 

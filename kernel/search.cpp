@@ -23,11 +23,10 @@ Stop end_stop(const std::optional<Pose>& pose, bool is_end) {
 
 }  // namespace
 
-Search::Search(const ShapeSet& regions, Airspace airspace, std::optional<Depot> depot, bool closed,
-               const std::vector<Pose>& poses, const std::vector<int>& owners, int threads,
-               uint64_t seed)
-    : world_{regions, nearest_neighbours(regions.centres(), kNeighbours), std::move(airspace),
-             closed},
+Search::Search(const ShapeSet& regions, const Airspace& airspace, std::optional<Depot> depot,
+               bool closed, const std::vector<Pose>& poses, const std::vector<int>& owners,
+               int threads, uint64_t seed)
+    : world_{regions, nearest_neighbours(regions.centres(), kNeighbours), airspace, closed},
       random_(seed) {
   for (int i = 0; i < threads; ++i) {
     annealers_.push_back(std::make_unique<Annealer>(world_, random_.next()));
@@ -46,15 +45,28 @@ Stops Search::first_stops(std::optional<Depot> depot, const std::vector<Pose>& p
   std::vector<bool> served(world_.regions.size());
   if (depot) stops.push_back(end_stop(depot->start, false));
   for (size_t i = 0; i < poses.size(); ++i) {
-    if (served.at(owners.at(i))) continue;
+    if (owners.at(i) < 0) stops.push_back({Kind::via, -1, poses[i], {}, false, {}});
+    if (owners[i] < 0 || served.at(owners[i])) continue;
     served[owners[i]] = true;
     stops.push_back({Kind::anchor, owners[i], poses[i], {}, false, {}});
   }
   if (depot) stops.push_back(end_stop(depot->end, true));
+  const auto at_first_pose = [&](const Stop& stop) {
+    return shortest_path(stops[0].pose, stop.pose).length() +
+               shortest_path(stop.pose, stops[0].pose).length() <
+           kPi;
+  };
+  if (world_.closed && std::all_of(stops.begin(), stops.end(), at_first_pose)) {
+    // A closed tour that goes nowhere is one circle, which needs no more than its first stop.
+    stops.erase(stops.begin() + 1, stops.end() - (depot ? 1 : 0));
+    for (int region = 0; region < world_.regions.size(); ++region)
+      served[region] = region == stops[0].region;
+  }
   for (size_t i = 0; i < stops.size(); ++i) {
     Stop& stop = stops[i];
     const bool whole_tour = stops.size() == (depot ? 2 : 1);
-    stop.leg = annealers_[0]->route.leg_between(stop, stops[(i + 1) % stops.size()], whole_tour);
+    stop.leg =
+        annealers_[0]->route.leg_between(stop, stops[(i + 1) % stops.size()], whole_tour, true);
     world_.regions.tree.search_box(stop.leg.box, [&](int region) {
       if (served[region] || !stop.leg.touches(world_.regions[region])) return false;
       served[region] = true;
@@ -70,7 +82,7 @@ Stops Search::first_stops(std::optional<Depot> depot, const std::vector<Pose>& p
 
 void Search::offer(const Stops& stops) {
   double length = 0;
-  for (const Stop& stop : stops) length += stop.leg.cost;
+  for (const Stop& stop : stops) length += stop.leg.cost + kBlockedCost * stop.leg.blocked();
   if (world_.closed && length < kTwoPi - 1e-9 && !best_.empty()) return;
   if (length < best_length_) best_length_ = length, best_ = stops;
 }

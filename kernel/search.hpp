@@ -10,8 +10,9 @@ namespace dtspn {
 
 class Search {
  public:
-  // Starts from a tour through `poses`, each an anchor of its region, and adds what it misses.
-  Search(const ShapeSet& regions, Airspace airspace, std::optional<Depot> depot, bool closed,
+  // Starts from a tour through `poses`, each an anchor of its owner or a via if that is
+  // negative, and adds what it misses.
+  Search(const ShapeSet& regions, const Airspace& airspace, std::optional<Depot> depot, bool closed,
          const std::vector<Pose>& poses, const std::vector<int>& owners, int threads,
          uint64_t seed);
 
@@ -21,6 +22,7 @@ class Search {
   void rewind(bool to_overall_best);
 
   const Stops& best() const { return best_; }
+  // At least kBlockedCost while no clear tour is known.
   double best_length() const { return best_length_; }
   std::vector<double> thread_lengths() const;
   int64_t iterations() const;

@@ -55,6 +55,10 @@ double Shape::reach(const Piece& piece, double slack) const {
   tree_.search_box(near, [&](int i) {
     const auto [a, b] = edges[i];
     if (!near.meets(Box::of(a, b))) return false;
+    const double side_a = cross(piece.dir, a - piece.from),
+                 side_b = cross(piece.dir, b - piece.from);
+    if (piece.turn == 0 && (std::min(side_a, side_b) > pad || std::max(side_a, side_b) < -pad))
+      return false;
     if (pad == 0) {
       first = std::min(first, piece.reach_edge(a, b));
     } else {

@@ -42,6 +42,17 @@ def assert_same_pose(one, other, tolerance):
     assert abs(math.remainder(yaw1 - yaw0, math.tau)) <= 1e-7
 
 
+def check_zones(mission, track):
+    """Chords cut at most 5e-7 turning radii off the arcs that they stand for."""
+    least = mission.clearance - 1e-6 * mission.turning_radius
+    for zone in mission.keep_out:
+        assert not track.intersects(core(zone)) and gap(track, zone) >= least, zone.id
+    if (fence := mission.geofence) and fence.polygon:
+        assert core(fence).contains(track) and core(fence).boundary.distance(track) >= least
+    elif fence:
+        assert np.hypot(*(np.array(track.coords) - fence.center).T).max() <= fence.radius - least
+
+
 def check(mission, tour):
     """Returns the flown track as a LineString."""
     radius = mission.turning_radius
@@ -57,6 +68,8 @@ def check(mission, tour):
         assert tour.length >= math.tau * radius * (1 - 1e-9)
     if mission.end:
         assert_same_pose(last, mission.end, tolerance)
+
+    check_zones(mission, track)
 
     regions = {region.id: region for region in mission.regions}
     assert sorted(visit.region for visit in tour.visits) == sorted(regions)

@@ -22,6 +22,10 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = group.add_argument
     add("--origin", "--origin-deg", metavar="LAT,LON[,ALT]", help="default: home, or the middle")
     add("--point-radius", type=float, metavar="M", help="read points as discs of this radius")
+    files: dict[str, Any] = {"type": Path, "action": "append", "default": [], "metavar": "FILE"}
+    add("--keep-out", **files, help="a file of zones to stay out of; may be repeated")
+    add("--geofence", **files, help="a file with the boundary to stay inside")
+    add("--clearance", type=float, metavar="M", help="to keep from zones and the geofence")
     add("--open", action="store_true", help="end at the last region")
     add = group.add_mutually_exclusive_group().add_argument
     add("--start", type=float, nargs=3, metavar=("X", "Y", "YAW"), help="metres and radians")
@@ -34,12 +38,20 @@ def load(paths: Sequence[Path], arguments: argparse.Namespace, **defaults: Any) 
         fields["turning_radius"] = radius
     if arguments.origin:
         fields["origin"] = Origin.parse(arguments.origin)
+    if arguments.clearance is not None:
+        fields["clearance"] = arguments.clearance
     if arguments.open:
         fields["closed"] = False
     if arguments.start or arguments.free_loop:
         with naming("--start"):
             fields["start"] = Pose(*arguments.start) if arguments.start else None
-    return load_files(*paths, point_radius=arguments.point_radius, **fields)
+    return load_files(
+        *paths,
+        keep_out_files=arguments.keep_out,
+        geofence_files=arguments.geofence,
+        point_radius=arguments.point_radius,
+        **fields,
+    )
 
 
 def _turning_radius(arguments: argparse.Namespace) -> float | None:

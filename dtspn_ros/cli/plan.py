@@ -53,7 +53,7 @@ def run(arguments: argparse.Namespace) -> int:
     mission, airfield, outputs = loaded.mission, loaded.airfield, arguments.output
     if "turning_radius" not in loaded.stated:
         warn(f"no turning radius was given; using {mission.turning_radius:g} m")
-    inputs.refuse_overwriting(outputs, arguments.files)
+    inputs.refuse_overwriting(outputs, [*arguments.files, *arguments.keep_out, *arguments.geofence])
     check_outputs(outputs, mission.origin)
     with interruptible() as cancel:
         callback = show_progress if sys.stderr.isatty() else None

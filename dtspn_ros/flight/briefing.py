@@ -2,10 +2,12 @@
 
 from collections.abc import Collection, Sequence
 from dataclasses import replace
+from typing import Any
 
 from dtspn_ros.errors import InputError, collected_warnings
 from dtspn_ros.flight.jobs import Job
 from dtspn_ros.flight.region_store import RegionStore
+from dtspn_ros.flight.restrictions import Restrictions
 from dtspn_ros.flight.settings import PlannerSettings
 from dtspn_ros.formats.loading import load_files
 from dtspn_ros.model.mission import Mission
@@ -24,6 +26,8 @@ class Briefing:
         self.settings, self.chosen = settings, set(chosen)
         self.regions = RegionStore()
         self.file: Mission | None = None
+        self.sent = Restrictions()  # by topic
+        self._file_regions_stand = False
         self.file_warnings: list[str] = []
         self.fix_origin: Origin | None = None
         self.awaits_origin = (
@@ -32,33 +36,51 @@ class Briefing:
         self.home: Pose | None = None
         self.sketch: tuple[Point, ...] = ()  # the corners of a region being clicked
 
-    def load_file(self, settings: PlannerSettings) -> None:
-        """Takes the regions of `regions_file`, or changes nothing if it is bad."""
+    def load_file(self, settings: PlannerSettings, anew: bool) -> None:
+        """Reads `regions_file`, or changes nothing if it is bad.
+
+        Read `anew` it replaces all regions. Otherwise, as for a new origin, only its own move.
+        """
         origin = Origin.parse(settings.origin) if settings.origin else self.fix_origin
         if not settings.regions_file:
             self.file, self.awaits_origin = None, False
             return
         with collected_warnings() as said:
-            loaded = load_files(
-                settings.regions_file,
-                point_radius=settings.point_radius or None,
-                **({"origin": origin} if origin else {}),
-            )
-        self.regions.replace(loaded.mission.regions)
+            placed: dict[str, Any] = {"origin": origin} if origin else {}
+            radius = settings.point_radius or None
+            loaded = load_files(settings.regions_file, point_radius=radius, **placed)
+        self.sent.joined(Restrictions.of(loaded.mission))  # refuses fences that do not overlap
+        if anew or not self.file or self._file_regions_stand:
+            earlier = set(self.file.regions) if self.file and not anew else None
+            added = [r for r in self.regions.by_id.values() if earlier and r not in earlier]
+            self.regions.replace([*loaded.mission.regions, *added])
+            self._file_regions_stand = True
         self.file, self.file_warnings = loaded.mission, said
         self.awaits_origin = loaded.geographic and origin is None
+        if not self._file_regions_stand:
+            self.forget_file_regions()
 
     def replace_regions(self, regions: Sequence[Region]) -> bool:
         if not regions:
             raise InputError("there are no regions; call ~/clear to remove them all")
         changed = self.regions.replace(regions)
-        self.awaits_origin = False
+        self.forget_file_regions()
         return changed
 
+    def forget_file_regions(self) -> None:
+        """Only the file's zones, if it has any, still need its origin."""
+        self._file_regions_stand = False
+        self.awaits_origin &= bool(self.file and self.file.has_zones)
+
+    def send_restrictions(self, sent: Restrictions) -> None:
+        if self.file:
+            sent.joined(Restrictions.of(self.file))  # refuses fences that do not overlap
+        self.sent = sent
+
     @property
-    def file_in_use(self) -> bool:
-        """Whether the regions are still those of the file."""
-        return bool(self.file and tuple(self.regions.by_id.values()) == self.file.regions)
+    def restrictions(self) -> Restrictions:
+        sent = replace(self.sent, clearance=self.settings.clearance)
+        return sent.joined(Restrictions.of(self.file)) if self.file else sent
 
     @property
     def turning_radius(self) -> float:
@@ -93,11 +115,17 @@ class Briefing:
                 "regions_file is in degrees: set origin, or publish a NavSatFix on fix"
             )
         options, radius = replace(self.settings.options, time_limit=time_limit), self.turning_radius
+        zones = self.restrictions
         start = vehicle or (self.file.start if self.file else None)
         if self.settings.patrol:
-            return Job(Mission(regions, radius), options, warm, True, start) if regions else None
+            return (
+                Job(zones.on(Mission(regions, radius)), options, warm, True, start)
+                if regions
+                else None
+            )
         goal = (self.home or start) if self.closed else (self.file.end if self.file else None)
         closed = self.closed and goal == start
         if not regions and (closed or not start or not goal):
             return None
-        return Job(Mission(regions, radius, start, closed, None if closed else goal), options, warm)
+        mission = Mission(regions, radius, start, closed, None if closed else goal)
+        return Job(zones.on(mission), options, warm)

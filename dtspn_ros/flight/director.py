@@ -11,6 +11,7 @@ from dtspn_ros.flight.briefing import Briefing
 from dtspn_ros.flight.health import WARNING, Health
 from dtspn_ros.flight.jobs import Failed, Job, Planned, Report
 from dtspn_ros.flight.pacing import Pacing
+from dtspn_ros.flight.restrictions import Restrictions
 from dtspn_ros.flight.scene import Progress, Scene
 from dtspn_ros.flight.settings import PlannerSettings
 from dtspn_ros.flight.sortie import Sortie
@@ -22,6 +23,7 @@ from dtspn_ros.model.values import Floats
 
 _HANDOVER = 0.15  # s from the end of a plan until a follower has it
 _RETRY_PAUSE = 2.0  # s
+_URGENT_LIMIT = 0.5  # s, for a plan while the path ahead breaks a zone
 _CRASH_RETRIES = 3
 _FILE_SETTINGS = {"regions_file", "point_radius", "origin"}
 
@@ -93,17 +95,18 @@ class Director:
 
     def configure(self, settings: PlannerSettings, chosen: set[str]) -> None:
         briefing = self.briefing
-        before, rules = briefing.settings, briefing.rules
+        before, rules, zones = briefing.settings, briefing.rules, briefing.restrictions
         if settings.frame_id != before.frame_id and (briefing.regions.by_id or self.vehicle.state):
             raise InputError("frame_id cannot change once there are regions or a vehicle state")
         if reloads := bool(chosen & _FILE_SETTINGS):
-            briefing.load_file(settings)
+            briefing.load_file(settings, anew="regions_file" in chosen)
             self._health.clear("file")
             if briefing.file and briefing.file_warnings:
                 self._health.report("file", "; ".join(briefing.file_warnings), WARNING)
         briefing.settings, briefing.chosen = settings, briefing.chosen | chosen
         if briefing.rules != rules or reloads:
             self.replan("the parameters changed")
+        self._heed_zones(zones)
         self.publish()
 
     def add_region(self, region: Region) -> None:
@@ -113,6 +116,24 @@ class Director:
     def replace_regions(self, regions: Sequence[Region]) -> None:
         if self.briefing.replace_regions(regions):
             self.replan("the regions changed")
+
+    def restrict(self, sent: Restrictions) -> None:
+        before = self.briefing.restrictions
+        self.briefing.send_restrictions(sent)
+        self._heed_zones(before)
+        self.publish()
+
+    def _heed_zones(self, before: Restrictions) -> None:
+        zones = self.briefing.restrictions
+        if zones == before:
+            return
+        self._runner.cancel()
+        self._attempt = None  # whatever it finds is for other zones
+        self.replan("the zones changed")
+        if self.sortie:
+            self.sortie.breaks_a_zone = bool(broken := zones.broken_by(self.sortie.tour))
+            if broken:
+                self.pacing.request(f"the path breaks {broken[0]}", 0.0)
 
     def replan(self, reason: str) -> None:
         self._crashes = 0
@@ -130,7 +151,8 @@ class Director:
 
     def clear(self) -> None:
         self.briefing.regions.replace([])
-        self.briefing.sketch, self.briefing.awaits_origin = (), False
+        self.briefing.forget_file_regions()
+        self.briefing.sketch = ()
         self._health.clear("regions")
         self.restart()
 
@@ -156,7 +178,11 @@ class Director:
     def _cause_to_replan(self) -> str:
         sortie, regions = self.sortie, self.briefing.regions
         if not sortie or not sortie.tracked:
-            return "the vehicle's state arrived" if sortie or self._attempt else ""
+            if sortie or self._attempt:
+                return "the vehicle's state arrived"
+            return (
+                "there is still no tour" if self._health.has("plan") and self.vehicle.moving else ""
+            )
         if self._complete:
             return ""
         if sortie.course.deviation > self.briefing.settings.max_deviation:
@@ -177,6 +203,8 @@ class Director:
         seconds = settings.time_limit
         if self.vehicle.moving:
             seconds = min(seconds, settings.replan_time_limit)
+            if sortie and sortie.breaks_a_zone:
+                seconds = min(seconds, _URGENT_LIMIT)
         start, joining_at = self._predicted_start(seconds + _HANDOVER)
         wanted = list(regions.by_id.values()) if settings.patrol else regions.remaining
         if sortie and joining_at > -math.inf and not settings.patrol:
@@ -248,7 +276,7 @@ class Director:
 
     def _should_switch(self, attempt: _Attempt, planned: Planned) -> bool:
         sortie, briefing = self.sortie, self.briefing
-        if not sortie or sortie.job is attempt.job:
+        if not sortie or sortie.job is attempt.job or sortie.breaks_a_zone:
             return True
         if (self._sortie_rules, sortie.tracked) != (attempt.rules, attempt.tracked):
             return True
@@ -273,18 +301,27 @@ class Director:
         self.publish()
 
     def _keep(self) -> None:
-        if self.sortie:
+        if self.sortie and self.sortie.breaks_a_zone:
+            self._withdraw_if_unsafe()
+        elif self.sortie:
             self.sortie.keep_for(self.briefing.regions.by_id, self.briefing.regions.remaining)
             if self.sortie.tracked:
                 self._quiet_until = self._clock() + _RETRY_PAUSE
         self.publish()
+
+    def _withdraw_if_unsafe(self, cause: str = "") -> None:
+        if self.sortie and (broken := self.briefing.restrictions.broken_by(self.sortie.rest)):
+            self.sortie = None
+            self._health.report("plan", f"path withdrawn, as it breaks {broken[0]}{cause}")
 
     def _fail(self, failure: Failed) -> None:
         self._attempt, self._quiet_until = None, self._clock() + _RETRY_PAUSE
         self._health.report("plan", str(failure.error))
         if self.briefing.awaits_origin and self.vehicle.state:
             self.sortie = None  # a preview, in a frame that is not the vehicle's
-        if self.sortie and not self.sortie.planned.final:
+        if self.sortie and self.sortie.breaks_a_zone:
+            self._withdraw_if_unsafe(f": {failure.error}")
+        elif self.sortie and not self.sortie.planned.final:
             self.sortie.planned = replace(self.sortie.planned, final=True)
         if failure.crashed and self._crashes < _CRASH_RETRIES:
             self._crashes += 1
@@ -299,6 +336,7 @@ class Director:
                 briefing.settings,
                 briefing.turning_radius,
                 regions,
+                briefing.restrictions,
                 planned,
                 self.progress,
                 briefing.sketch,

@@ -28,6 +28,9 @@ class Health:
         if not known:
             self._announce(level, message)
 
+    def has(self, source: str) -> bool:
+        return source in self._faults
+
     def clear(self, *sources: str) -> None:
         for source in sources:
             self._faults.pop(source, None)

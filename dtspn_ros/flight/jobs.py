@@ -15,7 +15,7 @@ from dtspn_ros.planning.planner import plan
 _MOST_NODESET_POSES = 5_000
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Planned:
     """A valid tour. Unless it is `final`, a shorter one from the same start may follow."""
 

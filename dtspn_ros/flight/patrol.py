@@ -5,12 +5,15 @@ from dataclasses import replace
 import numpy as np
 
 from dtspn_ros import dubins
+from dtspn_ros.flight.restrictions import Restrictions
 from dtspn_ros.model.mission import Mission
 from dtspn_ros.model.pose import Pose
 from dtspn_ros.model.tour import Tour
 from dtspn_ros.model.verification import Verifier
+from dtspn_ros.planning.planner import plan
 
-_MOST_ENTRIES = 4_000
+_MOST_ENTRIES, _MOST_DIRECT_TRIES = 4_000, 8
+_DETOUR_ITERATIONS = 200
 
 
 def patrol_of(loop: Tour, mission: Mission, vehicle: Pose | None) -> Tour:
@@ -21,10 +24,7 @@ def patrol_of(loop: Tour, mission: Mission, vehicle: Pose | None) -> Tour:
     spacing = max(radius / 8, loop.length / _MOST_ENTRIES)
     entries = np.arange(0, loop.length, spacing)
     costs = dubins.distance_matrix([tuple(vehicle)], loop.poses_at(entries), radius)[0]
-    entry = float(entries[costs.argmin()])
-    lead_in = Tour(
-        vehicle, dubins.shortest_path(vehicle, loop.pose_at(entry), radius), radius, False
-    )
+    entry, lead_in = _lead_in(loop, mission, vehicle, entries[costs.argsort()].tolist())
     lap = [*loop.between(entry, loop.length).segments, *loop.between(0, entry).segments]
     anchors = [
         anchor._replace(distance=lead_in.length + (anchor.distance - entry) % loop.length)
@@ -42,3 +42,17 @@ def patrol_of(loop: Tour, mission: Mission, vehicle: Pose | None) -> Tour:
         approximation_factor=None,
     )
     return Verifier(replace(mission, start=vehicle, end=tour.end, closed=False)).passed(tour)
+
+
+def _lead_in(
+    loop: Tour, mission: Mission, vehicle: Pose, entries: list[float]
+) -> tuple[float, Tour]:
+    """The first of `entries` with a direct way to it, or else a detour to the very first."""
+    radius, zones = loop.turning_radius, Restrictions.of(mission)
+    for entry in entries[:_MOST_DIRECT_TRIES]:
+        segments = dubins.shortest_path(vehicle, loop.pose_at(entry), radius)
+        direct = Tour(vehicle, segments, radius, closed=False)
+        if not zones.broken_by(direct):
+            return entry, direct
+    flight = zones.on(Mission([], radius, vehicle, end=loop.pose_at(entries[0])))
+    return entries[0], plan(flight, iterations=_DETOUR_ITERATIONS, time_limit=0.5, solver="builtin")

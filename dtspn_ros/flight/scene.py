@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 from dtspn_ros.flight.jobs import Planned
+from dtspn_ros.flight.restrictions import Restrictions
 from dtspn_ros.flight.settings import PlannerSettings
 from dtspn_ros.model.region import Region
 from dtspn_ros.model.values import Point
@@ -26,6 +27,7 @@ class Scene:
     settings: PlannerSettings
     turning_radius: float
     regions: tuple[Region, ...]
+    restrictions: Restrictions
     planned: Planned | None
     progress: Progress | None = None
     sketch: tuple[Point, ...] = ()

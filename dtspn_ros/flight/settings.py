@@ -49,6 +49,7 @@ class PlannerSettings(Settings):
     patrol: bool = setting(False, "Lead onto the free loop and fly it again and again")
     closed: bool = setting(True, "Return to the start; otherwise end at the last region")
     margin: float = setting(0.0, "How far inside each region the path reaches (m)", 0.0, 1e6)
+    clearance: float = setting(0.0, "Distance kept from zones and the geofence (m)", 0.0, 1e6)
     time_limit: float = setting(1.0, "Time for one plan (s)", 0.001, options.MAX_TIME_LIMIT)
     iterations: int = setting(0, "Limit on refinement; 0 is none", 0, options.MAX_INTEGER)
     seed: int = setting(0, "Seed of the samples and the search", 0, options.MAX_INTEGER)

@@ -18,11 +18,21 @@ class Sortie:
     def __init__(self, job: Job, planned: Planned, tracked: bool) -> None:
         self.job, self.planned, self.tracked = job, planned, tracked
         self.course = Course.of(planned.tour)
+        self.breaks_a_zone = False  # one that came after it; it must not be published again
         self._note_dues(planned.tour.visits)
 
     @property
     def tour(self) -> Tour:
         return self.planned.tour
+
+    @property
+    def rest(self) -> Tour:
+        """All that the vehicle has yet to fly."""
+        since = min(
+            self.course.cursor,
+            self.tour.length if self.tour.loop_start is None else self.tour.loop_start,
+        )
+        return self.tour.between(max(since, 0.0), self.tour.length)
 
     def _note_dues(self, visits: Sequence[Visit]) -> None:
         """A region is due where the tour is deepest in it, as far as that is known."""

@@ -61,8 +61,10 @@ def export_tour(
     def contents(suffix: str) -> bytes:
         if suffix in plot.PICTURE_SUFFIXES:
             return plot.render(plot.draw_tour(tour, mission).figure, suffix)
+        if tour.origin and mission and suffix == ".plan":
+            return qgc_plan.write(*upload(tour.origin), qgc_plan.fences_of(mission, tour.origin))
         if tour.origin and suffix in UPLOADS:
-            return (qgc_plan if suffix == ".plan" else waypoints).write(*upload(tour.origin))
+            return waypoints.write(*upload(tour.origin))
         if tour.origin and suffix in _GEOGRAPHIC:
             return (kml if suffix == ".kml" else geojson).write(tour, mission, tour.origin)
         return csv_file.write(tour) if suffix == ".csv" else tour_json(tour)

@@ -8,7 +8,7 @@ import numpy as np
 from dtspn_ros.errors import InputError, naming
 from dtspn_ros.formats.documents import MAX_NESTING, dump_json, mapping
 from dtspn_ros.formats.geography import to_degrees, transformer_from
-from dtspn_ros.formats.source import Source
+from dtspn_ros.formats.source import ROLES, Role, Source
 from dtspn_ros.model import values
 from dtspn_ros.model.mission import Mission
 from dtspn_ros.model.origin import Origin
@@ -38,6 +38,7 @@ class FeatureReader:
 
     def __init__(self, system: str | None) -> None:
         self.source = Source(geographic=True)
+        self._role = Role.REGION
         self._transformer = transformer_from(system) if system else None
 
     def add(self, feature: Mapping[str, Any], number: int) -> None:
@@ -45,6 +46,7 @@ class FeatureReader:
         properties = {key.lower(): value for key, value in stated.items()}
         names = [*(properties.get(key) for key in _NAME_KEYS), feature.get("id")]
         name = next((str(n).strip() for n in names if n is not None and str(n).strip()), "")
+        self._role = ROLES.get(str(properties.get("role")), Role.REGION)
         with naming(f"feature {number}" + f" ({name!r})" * bool(name)):
             self._add_geometry(feature.get("geometry"), name, properties.get("radius"), 0)
 
@@ -65,10 +67,10 @@ class FeatureReader:
         elif kind in ("Polygon", "MultiPolygon"):
             for polygon in [coordinates] if kind == "Polygon" else coordinates:
                 rings = [self._degrees(ring) for ring in values.items(polygon, "a polygon")]
-                self.source.add_polygon(name, rings)
+                self.source.add_polygon(name, rings, self._role)
         elif kind in ("Point", "MultiPoint"):
             for position in self._degrees([coordinates] if kind == "Point" else coordinates):
-                self.source.add_point(name, position, radius)
+                self.source.add_point(name, position, radius, self._role)
         elif kind in ("LineString", "MultiLineString"):
             self.source.skipped["line{s}"] += 1
         else:
@@ -97,7 +99,7 @@ def write(tour: Tour, mission: Mission | None, origin: Origin) -> bytes:
     lines = _cut_at_antimeridian(to_degrees(origin, tour.drawn()[:, :2]).tolist())
     path = ("LineString", lines[0]) if len(lines) == 1 else ("MultiLineString", lines)
     features = [feature(*path, name="tour", role="tour", length=tour.length)]
-    features += [area(region, "region") for region in mission.regions] if mission else []
+    features += [area(shape, role) for role, shape in mission.shapes()] if mission else []
     places = to_degrees(origin, [(visit.x, visit.y) for visit in tour.visits]).tolist()
     for order, (visit, place) in enumerate(zip(tour.visits, places, strict=True), 1):
         properties = {"name": visit.region, "order": order, "distance": visit.distance}

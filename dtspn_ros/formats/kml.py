@@ -14,7 +14,7 @@ from dtspn_ros.errors import InputError, naming
 from dtspn_ros.formats.documents import MAX_NESTING
 from dtspn_ros.formats.files import MAX_FILE_BYTES, decode
 from dtspn_ros.formats.geography import DECIMALS, to_degrees
-from dtspn_ros.formats.source import Source
+from dtspn_ros.formats.source import ROLES, Role, Source
 from dtspn_ros.model.mission import Mission
 from dtspn_ros.model.origin import Origin
 from dtspn_ros.model.region import Region
@@ -30,7 +30,13 @@ _SKIPPED = {
     "NetworkLink": "network link{s}",
     "GroundOverlay": "overlay{s}",
 }
-_COLOURS = {"tour": "ff0c41c2", "region": "ffeb6325"}  # alpha, blue, green, red
+# Alpha, blue, green, red.
+_COLOURS = {
+    "tour": "ff0c41c2",
+    "region": "ffeb6325",
+    "keep_out": "ff2626dc",
+    "geofence": "ff3d8015",
+}
 
 
 def read(data: bytes) -> Source:
@@ -38,9 +44,9 @@ def read(data: bytes) -> Source:
     if data.startswith(b"PK"):
         for name, document in _unpacked(data):
             with naming(name):
-                _collect(_parse(document), "", source)
+                _collect(_parse(document), "", Role.REGION, source)
     else:
-        _collect(_parse(data), "", source)
+        _collect(_parse(data), "", Role.REGION, source)
     return source
 
 
@@ -110,30 +116,31 @@ def _parse(data: bytes) -> Element:
     return builder.tree.close()
 
 
-def _collect(element: Element, name: str, source: Source) -> None:
+def _collect(element: Element, name: str, role: Role, source: Source) -> None:
     if element.tag == "Placemark":
         name = (element.findtext("name") or "").strip()
+        role = ROLES.get((element.findtext("styleUrl") or "").lstrip("#"), Role.REGION)
     if element.tag in _SKIPPED:
         source.skipped[_SKIPPED[element.tag]] += 1
     elif element.tag in ("Polygon", "Point"):
         with naming(f"line {element.get('line')}" + f" ({name!r})" * bool(name)):
-            _add(element, name, source)
+            _add(element, name, role, source)
     else:
         for child in element:
-            _collect(child, name, source)
+            _collect(child, name, role, source)
 
 
-def _add(element: Element, name: str, source: Source) -> None:
+def _add(element: Element, name: str, role: Role, source: Source) -> None:
     if element.tag == "Point":
         positions = _positions(element.find("coordinates"))
         if len(positions) != 1:
             raise InputError(f"a Point needs one position, not {len(positions)}")
-        return source.add_point(name, positions[0], None)
+        return source.add_point(name, positions[0], None, role)
     outlines = element.findall("outerBoundaryIs/LinearRing/coordinates")
     if len(outlines) != 1:
         raise InputError(f"a Polygon needs one outer boundary, not {len(outlines)}")
     holes = element.findall("innerBoundaryIs/LinearRing/coordinates")
-    source.add_polygon(name, [_positions(ring) for ring in outlines + holes])
+    source.add_polygon(name, [_positions(ring) for ring in outlines + holes], role)
 
 
 def _positions(coordinates: Element | None) -> list[list[float]]:
@@ -157,7 +164,9 @@ def write(tour: Tour, mission: Mission | None, origin: Origin) -> bytes:
     for role, colour in _COLOURS.items():
         style = SubElement(document, "Style", id=role)
         _nested(style, "LineStyle", "color").text = colour
-        _nested(style, "PolyStyle", "color").text = f"40{colour[2:]}"
+        _nested(style, "PolyStyle", "color").text = ("00" if role == "geofence" else "40") + colour[
+            2:
+        ]
 
     def placemark(name: str, role: str) -> Element:
         mark = SubElement(document, "Placemark")
@@ -184,8 +193,8 @@ def write(tour: Tour, mission: Mission | None, origin: Origin) -> bytes:
     line = SubElement(placemark("tour", "tour"), "LineString")
     SubElement(line, "tessellate").text = "1"
     add_coordinates(line, tour.drawn()[:, :2])
-    for region in mission.regions if mission else ():
-        add_area(region, "region")
+    for role, shape in mission.shapes() if mission else ():
+        add_area(shape, role)
     for order, visit in enumerate(tour.visits, 1):
         point = SubElement(placemark(f"{order} {visit.region}", "tour"), "Point")
         add_coordinates(point, (visit.x, visit.y))

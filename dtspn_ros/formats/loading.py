@@ -1,24 +1,24 @@
 """Makes one mission from any number of files."""
 
-import math
 from collections import Counter
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
 from dtspn_ros.errors import InputError, naming, warn
-from dtspn_ros.formats import geography, mavlink, placing
+from dtspn_ros.formats import geography, placing
 from dtspn_ros.formats.files import FilePath
+from dtspn_ros.formats.home import start_at
 from dtspn_ros.formats.readers import read_source
 from dtspn_ros.formats.source import Airfield, Role, Source
 from dtspn_ros.model import values
 from dtspn_ros.model.mission import Mission
 from dtspn_ros.model.origin import Origin
-from dtspn_ros.model.pose import Pose
 from dtspn_ros.model.region import Region
+from dtspn_ros.model.zones import common_fence
 
 _Files = list[tuple[Path, Source]]
-_TAKEOFF_RUN = 20.0  # m; a take-off item nearer to home than this shows no direction
 
 
 @dataclass(frozen=True)
@@ -40,33 +40,44 @@ def load_mission(*paths: FilePath, **options: Any) -> Mission:
     return load_files(*paths, **options).mission
 
 
-def load_files(*paths: FilePath, point_radius: float | None = None, **fields: Any) -> Loaded:
+def load_files(
+    *paths: FilePath,
+    keep_out_files: Sequence[FilePath] = (),
+    geofence_files: Sequence[FilePath] = (),
+    point_radius: float | None = None,
+    **fields: Any,
+) -> Loaded:
     """Reads mission files, GeoJSON, KML, KMZ, .plan, .waypoints, .poly, shapefiles and CSV.
 
-    Points become discs of `point_radius` metres. `fields` are arguments of Mission, such as
-    `turning_radius` and `origin`, and override the files. With no origin, geographic files are
-    placed about their home, or else their middle.
+    The fences of a file always apply. In `keep_out_files` and `geofence_files`, so do the shapes
+    that would be regions, unless the file has fences of its own. Points become discs of
+    `point_radius` metres. `fields` are arguments of Mission, such as `turning_radius` and `origin`,
+    and override the files. With no origin, geographic files are placed about their home, or else
+    their middle.
     """
     if point_radius is not None:
         values.number(point_radius, "point_radius", 0, values.MAX_COORDINATE)
     files = [(Path(path), _read(Path(path), point_radius)) for path in paths]
-    fields = _merged_fields(files, fields)
     airfield = next((source.airfield for _, source in files if source.airfield), None)
+    for role, group in ((Role.KEEP_OUT, keep_out_files), (Role.FENCE, geofence_files)):
+        files += [(Path(path), _read_zones(Path(path), role, point_radius)) for path in group]
+    fields = _merged_fields(files, fields)
     stated = frozenset(fields)
     fields["origin"] = origin = fields.get("origin") or _default_origin(files)
     placed = _placed(files, origin)
     if not placed[Role.REGION]:
         raise InputError(_why_no_regions(files))
+    fields["keep_out"] = [*placed[Role.KEEP_OUT], *fields.get("keep_out", ())]
+    fields["geofence"] = common_fence(
+        [*placed[Role.FENCE], *filter(None, [fields.get("geofence")])]
+    )
     mission = Mission(placed[Role.REGION], **fields)
     for path, source in files:
         placing.warn_of_degrees(path, source, mission.turning_radius)
-        source.skipped.update(
-            f"{f.role.value}{{s}}" for f in source.features if f.role is not Role.REGION
-        )
         if source.skipped:
             warn(f"{path}: skipped {_counted(source.skipped)}")
     if airfield and origin and "start" not in stated:
-        mission = replace(mission, start=_start_at(airfield, origin, mission))
+        mission = replace(mission, start=start_at(airfield, origin, mission))
     return Loaded(mission, airfield, stated, any(source.geographic for _, source in files))
 
 
@@ -83,6 +94,21 @@ def _read(path: Path, point_radius: float | None) -> Source:
         replace(f, radius=point_radius) if f.is_point and f.radius is None else f
         for f in source.features
     ]
+    return source
+
+
+def _read_zones(path: Path, role: Role, point_radius: float | None) -> Source:
+    source = _read(path, point_radius)
+    if fences := [feature for feature in source.features if feature.role is not Role.REGION]:
+        source.skipped["region{s}"] = len(source.features) - len(fences)
+    source.features = fences or [replace(feature, role=role) for feature in source.features]
+    source.skipped = +source.skipped
+    source.fields = {k: v for k, v in source.fields.items() if k in ("origin", "clearance")}
+    if not source.features:
+        raise InputError(
+            f"{path} has no {role.value}"
+            + f", only {_counted(source.skipped)}" * bool(source.skipped)
+        )
     return source
 
 
@@ -109,11 +135,7 @@ def _default_origin(files: _Files) -> Origin | None:
 
 
 def _placed(files: _Files, origin: Origin | None) -> dict[Role, list[Region]]:
-    names = [
-        feature.name or (path.stem if len(source.features) == 1 else f"{path.stem}-{number}")
-        for path, source in files
-        for number, feature in enumerate(source.features, 1)
-    ]
+    names = [name for path, source in files for name in placing.names_in(path, source)]
     values.check_size(len(names), sum(source.vertex_count for _, source in files))
     ids, placed = placing.distinct_ids(names), {role: list[Region]() for role in Role}
     for path, source in files:
@@ -135,14 +157,3 @@ def _why_no_regions(files: _Files) -> str:
         held = Counter(f"{feature.role.value}{{s}}" for feature in source.features) + source.skipped
         reasons.append(f"{path} has no regions" + f", only {_counted(held)}" * bool(held))
     return "; ".join(reasons) or "no files were given"
-
-
-def _start_at(airfield: Airfield, origin: Origin, mission: Mission) -> Pose | None:
-    """Where the take-off ends, heading on; or else home, heading for the nearest region."""
-    home = geography.to_local(origin, (airfield.home.longitude_deg, airfield.home.latitude_deg))[0]
-    for x, y in geography.to_local(origin, mavlink.places_of(airfield.takeoff)):
-        if math.dist((x, y), home) > _TAKEOFF_RUN:
-            return Pose(x, y, math.atan2(y - home[1], x - home[0]))
-    corners = (region.area.first_vertex for region in mission.regions)
-    x, y = min(corners, key=lambda corner: math.dist(corner, home))
-    return Pose(home[0], home[1], math.atan2(y - home[1], x - home[0]))

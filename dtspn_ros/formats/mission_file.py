@@ -8,7 +8,17 @@ from dtspn_ros.formats.source import Role, Source
 from dtspn_ros.model import values
 from dtspn_ros.model.mission import checked_turning_radius
 
-_MISSION_KEYS = ("regions", "turning_radius", "start", "closed", "end", "origin")
+_MISSION_KEYS = (
+    "regions",
+    "turning_radius",
+    "start",
+    "closed",
+    "end",
+    "origin",
+    "keep_out",
+    "geofence",
+    "clearance",
+)
 _REGION_KEYS = ("id", "polygon", "holes", "center", "radius")
 
 
@@ -17,6 +27,9 @@ def read(document: Any) -> Source:
     fields = {key: value for key, value in stated.items() if value is not None}
     source = Source(geographic=False, fields=fields)
     _add_all(source, fields.pop("regions", []), Role.REGION)
+    _add_all(source, fields.pop("keep_out", []), Role.KEEP_OUT)
+    if "geofence" in fields:
+        _add(source, {"id": "fence", **mapping(fields.pop("geofence"), "geofence")}, 1, Role.FENCE)
     for key in fields.keys() & {"start", "end"}:
         fields[key] = pose_from(fields[key], key)
     if "origin" in fields:

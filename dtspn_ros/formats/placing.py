@@ -9,7 +9,7 @@ import numpy as np
 
 from dtspn_ros.errors import InputError, warn
 from dtspn_ros.formats import geography
-from dtspn_ros.formats.source import Feature, Source
+from dtspn_ros.formats.source import Feature, Role, Source
 from dtspn_ros.model.origin import Origin
 from dtspn_ros.model.region import Region
 
@@ -18,6 +18,15 @@ _WIDEST_FLAT = 100_000.0  # m from the origin, where lengths are wrong by 40 mm 
 
 def vertices_of(features: Sequence[Feature]) -> list[tuple[float, float]]:
     return [vertex for feature in features for ring in feature.rings for vertex in ring]
+
+
+def names_in(path: Path, source: Source) -> Iterator[str]:
+    """A feature with no name takes that of its file, numbered if there are more of its kind."""
+    totals, counts = Counter(feature.role for feature in source.features), Counter[Role]()
+    for feature in source.features:
+        counts[feature.role] += 1
+        number = f"-{counts[feature.role]}" if totals[feature.role] > 1 else ""
+        yield feature.name or path.stem + number
 
 
 def distinct_ids(wanted: Sequence[str]) -> Iterator[str]:

@@ -16,6 +16,8 @@ from dtspn_ros.model.values import Floats
 PICTURE_SUFFIXES = (".png", ".svg", ".pdf")
 PATH_COLOUR = "#c2410c"
 REGION_STYLE = {"facecolor": "#3b82f633", "edgecolor": "#2563eb"}
+_KEEP_OUT_STYLE = {"facecolor": "#dc262644", "edgecolor": "#dc2626", "hatch": "///"}
+_FENCE_STYLE = {"facecolor": "none", "edgecolor": "#15803d", "linestyle": "--", "linewidth": 1.4}
 _MOST_NAMES, _MOST_NUMBERS = 30, 150
 
 
@@ -52,6 +54,8 @@ def draw_tour(tour: Tour, mission: Mission | None = None) -> Any:
     )
     if mission:
         draw_regions(axes, mission.regions, **REGION_STYLE)
+        draw_regions(axes, mission.keep_out, **_KEEP_OUT_STYLE)
+        draw_regions(axes, [mission.geofence] if mission.geofence else [], **_FENCE_STYLE)
     draw_path(axes, tour.drawn())
     if len(tour.visits) <= _MOST_NUMBERS:
         for number, visit in enumerate(tour.visits, 1):

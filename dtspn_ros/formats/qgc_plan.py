@@ -3,11 +3,13 @@
 import json
 from typing import Any
 
-from dtspn_ros.errors import InputError, naming
+from dtspn_ros.errors import InputError, naming, warn
 from dtspn_ros.formats import mavlink
 from dtspn_ros.formats.documents import mapping
+from dtspn_ros.formats.geography import to_degrees
 from dtspn_ros.formats.source import Airfield, Role, Source
 from dtspn_ros.model import values
+from dtspn_ros.model.mission import Mission
 from dtspn_ros.model.origin import Origin
 
 _AREAS = {"survey": "survey", "StructureScan": "structure"}
@@ -64,7 +66,25 @@ def _read_fences(fences: dict[str, Any], source: Source) -> None:
                     source.add_point(name, _swapped([circle["center"]])[0], circle["radius"], role)
 
 
-def write(items: list[mavlink.Item], airfield: Airfield) -> bytes:
+def fences_of(mission: Mission, origin: Origin) -> dict[str, Any]:
+    """The zones as drawn, without the clearance. A hole in the geofence becomes an exclusion."""
+    polygons, circles = [], []
+    zones = [(zone, False) for zone in mission.keep_out]
+    for zone, inclusion in zones + ([(mission.geofence, True)] if mission.geofence else []):
+        shell, *holes = (to_degrees(origin, ring)[:, ::-1].tolist() for ring in zone.area.rings)
+        if zone.center:
+            circle = {"center": shell[0], "radius": zone.radius or mission.clearance}
+            circles.append({"version": 1, "inclusion": inclusion, "circle": circle})
+            continue
+        polygons.append({"version": 1, "inclusion": inclusion, "polygon": shell})
+        if inclusion:
+            polygons += [{"version": 1, "inclusion": False, "polygon": hole} for hole in holes]
+        elif holes:
+            warn(f"keep-out zone {zone.id!r} goes into the .plan without its holes")
+    return {"version": 2, "polygons": polygons, "circles": circles}
+
+
+def write(items: list[mavlink.Item], airfield: Airfield, fences: dict[str, Any]) -> bytes:
     home, numbered = airfield.home, []
     for number, item in enumerate(items, 1):
         numbered.append({**item, "doJumpId": number} if item["type"] == "SimpleItem" else item)
@@ -83,7 +103,7 @@ def write(items: list[mavlink.Item], airfield: Airfield) -> bytes:
             "plannedHomePosition": [home.latitude_deg, home.longitude_deg, home.altitude],
             "items": numbered,
         },
-        "geoFence": {"version": 2, "polygons": [], "circles": []},
+        "geoFence": fences,
         "rallyPoints": airfield.rally_points or {"version": 2, "points": []},
     }
     try:

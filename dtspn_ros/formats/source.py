@@ -17,6 +17,10 @@ class Role(Enum):
     FENCE = "geofence"
 
 
+# As exported maps mark them, so that a zone read back is not taken for a region to visit.
+ROLES = {"keep_out": Role.KEEP_OUT, "geofence": Role.FENCE}
+
+
 @dataclass(frozen=True)
 class Feature:
     """A polygon as its outline and holes, or one ring of one point.

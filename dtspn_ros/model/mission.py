@@ -1,7 +1,7 @@
 """What is to be planned."""
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -21,7 +21,8 @@ class Mission:
     The tour begins at `start`, or anywhere if there is none. A `closed` tour ends on the pose it
     began with; an open one ends at `end`, or at the last region if there is none. `closed`
     defaults to true unless `end` is given. Only a flight from `start` to `end` needs no regions.
-    `origin` places the frame on Earth, for exports in latitude and longitude.
+    `origin` places the frame on Earth, for exports in latitude and longitude. The path
+    stays `clearance` metres outside every `keep_out` zone, and as far inside the `geofence`.
     """
 
     regions: Sequence[Region]
@@ -30,10 +31,18 @@ class Mission:
     closed: bool | None = None
     end: Pose | None = None
     origin: Origin | None = None
+    keep_out: Sequence[Region] = ()
+    geofence: Region | None = None
+    clearance: float = 0.0
 
     def __post_init__(self) -> None:
         regions = checked_regions(self.regions, "regions")
-        for name, kind in {"start": Pose, "end": Pose, "origin": Origin}.items():
+        for name, kind in {
+            "start": Pose,
+            "end": Pose,
+            "origin": Origin,
+            "geofence": Region,
+        }.items():
             if (value := getattr(self, name)) is not None and not isinstance(value, kind):
                 raise InputError(f"{name} must be a {kind.__name__}, not {values.shown(value)}")
         if not regions and not (self.start and self.end):
@@ -41,8 +50,26 @@ class Mission:
         closed = self.end is None if self.closed is None else values.flag(self.closed, "closed")
         if closed and self.end is not None:
             raise InputError("end needs an open tour, but closed is true")
+        if self.geofence and self.geofence.area.is_point:
+            raise InputError(f"geofence {self.geofence.id!r} is a point")
+        values.settle(
+            self,
+            keep_out=checked_regions(self.keep_out, "keep_out"),
+            clearance=values.number(self.clearance, "clearance", 0, 1e6),
+        )
         radius = checked_turning_radius(self.turning_radius)
         values.settle(self, regions=regions, turning_radius=radius, closed=closed)
+
+    @property
+    def has_zones(self) -> bool:
+        return bool(self.keep_out or self.geofence)
+
+    def shapes(self) -> Iterator[tuple[str, Region]]:
+        """Everything to draw, each with its role: region, keep_out or geofence."""
+        yield from (("region", region) for region in self.regions)
+        yield from (("keep_out", zone) for zone in self.keep_out)
+        if self.geofence:
+            yield "geofence", self.geofence
 
     @property
     def goal(self) -> Pose | None:

@@ -10,6 +10,7 @@ from dtspn_ros.model.mission import Mission
 from dtspn_ros.model.outlines import Frame, Outlines
 from dtspn_ros.model.pose import Pose
 from dtspn_ros.model.tour import Tour, Visit
+from dtspn_ros.model.zones import ZoneCheck
 
 _MAX_EXTENT = 1e7  # turning radii
 
@@ -35,6 +36,7 @@ class Verifier:
         rounding = 1e-15 * float(np.abs(points).max()) / mission.turning_radius
         self.tolerance = 1e-7 + 1e-10 * self.extent + rounding
         self._regions = Outlines(areas, self.frame, inset=self.tolerance / 2).shapes()
+        self.zones = ZoneCheck(mission, self.frame)
 
     def visits(self, tour: Tour) -> list[Visit]:
         """Where the tour first enters each region that it enters at all, in flying order."""
@@ -63,6 +65,10 @@ class Verifier:
             entered = {visit.region for visit in visits}
             missed = [region.id for region in mission.regions if region.id not in entered]
             faults.append(f"it misses region {listed(missed)}")
+        if mission.has_zones:
+            faults += [
+                f"it breaks {zone}" for zone in self.zones.broken_by(self.frame.pieces(tour))
+            ]
         return faults
 
     def passed(self, tour: Tour) -> Tour:

@@ -21,8 +21,9 @@ def one_circle(problem: Problem) -> Route | None:
     if (low.max(axis=0) - high.min(axis=0)).max() > 2:
         return None
     for pose, turn in _circles(problem):
-        entries = problem.shapes.first_entries(np.array([[*pose, turn, math.tau]]), 1e-12)
-        if np.isfinite(entries).all():
+        circle = np.array([[*pose, turn, math.tau]])
+        entries = problem.shapes.first_entries(circle, 1e-12)
+        if np.isfinite(entries).all() and not problem.zones.broken_by(circle):
             chosen = np.empty((0, 3)) if problem.ends else pose[None]
             return route_through(problem, chosen, [int(entries.argmin())] * len(chosen), turn)
     return None

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from dataclasses import replace
 
-from dtspn_ros.errors import InputError
+from dtspn_ros.errors import InputError, NotFoundError
 from dtspn_ros.model.mission import Mission
 from dtspn_ros.model.tour import Tour
 from dtspn_ros.model.values import shown
@@ -11,6 +11,7 @@ from dtspn_ros.planning.algorithms import Nodesets, run_algorithm
 from dtspn_ros.planning.budget import Budget, Cancel
 from dtspn_ros.planning.guarantee import approximation_factor
 from dtspn_ros.planning.incumbent import Incumbent
+from dtspn_ros.planning.obstruction import describe_obstruction
 from dtspn_ros.planning.one_circle import one_circle
 from dtspn_ros.planning.options import Options
 from dtspn_ros.planning.problem import Problem
@@ -43,7 +44,8 @@ def plan(
     ----------
     time_limit
         Seconds for the whole call: 1 by default, or no limit if `iterations` is given. A first
-        tour is always finished. A `solver` asked for by name outlasts only the default.
+        tour is always finished, unless it must find a way round zones.
+        A `solver` asked for by name outlasts only the default.
     iterations
         Limit on the refinement. The same iterations, seed and threads give the same tour.
     threads
@@ -69,7 +71,8 @@ def plan(
     on_nodesets
         Called once with the sampled poses, in metres.
 
-    Raises InputError for bad input, and NoTourError if there is no valid tour to return.
+    Raises InputError for bad input. Raises NoTourError if there is no valid tour to return: an
+    ImpossibleError where the zones provably allow none, else a NotFoundError or a SolverError.
     """
     if not isinstance(mission, Mission):
         raise InputError(f"mission must be a Mission, not {shown(mission)}")
@@ -94,6 +97,9 @@ def plan(
         on_nodesets(Nodesets(problem.frame.metres(nodesets.poses), nodesets.memberships, ids))
     owners = [nodesets.memberships[pose][0] for pose in solution.chosen]
     route = route_through(problem, nodesets.poses[solution.chosen], owners)
+    warm = _warm_route(problem, warm_start, options, budget) if warm_start and refine else None
+    if mission.has_zones:
+        route = _cleared(problem, route, warm, options, budget)
     labels = {
         "algorithm": solution.algorithm,
         "solver": solution.solver,
@@ -102,19 +108,29 @@ def plan(
     }
     if not refine:
         return Incumbent(problem, budget, callback, route, **labels).tour
-    route = _best_first_route(problem, route, warm_start, options, budget)
+    route = min(filter(None, [route, warm, one_circle(problem)]), key=lambda first: first.length)
     return _refined(
         problem, route, options, budget, Incumbent(problem, budget, callback, route, **labels)
     )
 
 
-def _best_first_route(
-    problem: Problem, route: Route, warm_start: Tour | None, options: Options, budget: Budget
+def _warm_route(problem: Problem, tour: Tour, options: Options, budget: Budget) -> Route | None:
+    if not (earlier := route_from(problem, tour)):
+        return None
+    completion = Refinement(problem, earlier, options, budget)
+    return completion.route() if completion.clear(0.3) else None
+
+
+def _cleared(
+    problem: Problem, route: Route, fallback: Route | None, options: Options, budget: Budget
 ) -> Route:
-    candidates = [route, one_circle(problem)]
-    if warm_start and (earlier := route_from(problem, warm_start)):
-        candidates.append(Refinement(problem, earlier, options, budget).route())
-    return min(filter(None, candidates), key=lambda candidate: candidate.length)
+    """The algorithm's route, which knows nothing of the zones, led round them."""
+    clearing = Refinement(problem, route, options, budget)
+    if clearing.clear(0.2 if fallback else 1.0):
+        return clearing.route()
+    if fallback:
+        return fallback
+    raise NotFoundError(describe_obstruction(problem, clearing.route()))
 
 
 def _refined(

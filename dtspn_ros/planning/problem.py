@@ -9,6 +9,9 @@ from dtspn_ros.model.mission import Mission
 from dtspn_ros.model.outlines import Outlines
 from dtspn_ros.model.values import Floats
 from dtspn_ros.model.verification import Verifier
+from dtspn_ros.model.zones import ZoneCheck
+from dtspn_ros.planning.free_space import FreeSpace, padding
+from dtspn_ros.planning.roadmap import roadmap_poses
 from dtspn_ros.planning.targets import target_areas
 
 # The first and the last pose of a tour, each None where it is free. None itself is a free loop.
@@ -21,7 +24,11 @@ class Problem:
         self.size = len(mission.regions)
         self.verifier = Verifier(mission)
         self.frame = self.verifier.frame
-        self.targets = target_areas(mission, margin)
+        free = FreeSpace(mission, self.frame) if mission.has_zones else None
+        self.zones = ZoneCheck(mission, self.frame, padding(mission))
+        roadmap = roadmap_poses(free.usable, self.frame) if free else np.empty((0, 3))
+        self.airspace = _kernel.Airspace(self.zones.shapes, roadmap)
+        self.targets = target_areas(mission, margin, free)
         # Aiming a hair inside keeps rounding from leaving a grazed region untouched.
         self.outlines = Outlines(self.targets, self.frame, inset=2 * self.verifier.tolerance)
         self.shapes = self.outlines.shapes()

@@ -3,17 +3,16 @@
 import math
 from collections.abc import Callable
 
-import numpy as np
-
 from dtspn_ros import _kernel
 from dtspn_ros.planning.budget import Budget
 from dtspn_ros.planning.options import MAX_INTEGER, Options
 from dtspn_ros.planning.problem import Problem
-from dtspn_ros.planning.route import NO_REGION, Route
+from dtspn_ros.planning.route import Route
 
 _FIRST_HEAT, _LAST_HEAT = 0.3, 0.01  # temperatures, as shares of the mean leg
 _TUNING_SHARE = 0.04  # of each cycle, spent on the poses alone
 _SLICE_SECONDS = 0.01  # between looks at the budget
+_CLEARING_ROUNDS = 1_000  # where no time limit ends the search for a clear route
 _SAME_LENGTH = 2e-5  # relative
 _MOST_REGIONS_TO_CONVERGE = 30
 
@@ -23,13 +22,15 @@ class Refinement:
 
     def __init__(self, problem: Problem, first: Route, options: Options, budget: Budget) -> None:
         self._problem, self._budget, self._threads = problem, budget, options.thread_count
-        chosen = np.array(first.regions) != NO_REGION
+        start, end = problem.ends or (None, None)
+        between = slice(int(start is not None), None if end is None else -1)
         self._search = _kernel.Search(
             problem.shapes,
+            problem.airspace,
             problem.ends,
             bool(problem.mission.closed),
-            first.poses[chosen],
-            np.array(first.regions)[chosen].tolist(),
+            first.poses[between],
+            first.regions[between],
             self._threads,
             options.seed,
         )
@@ -48,6 +49,16 @@ class Refinement:
 
     def route(self) -> Route:
         return Route(*self._search.best())
+
+    def clear(self, share: float = 1.0) -> bool:
+        """Leads the route round the zones, and no more. False if it is blocked still."""
+        budget = self._budget
+        stop = budget.timer(budget.share(share))
+        rounds = math.inf if budget.seconds < math.inf else _CLEARING_ROUNDS + self._problem.size
+        while self.length >= _kernel.BLOCKED_COST and rounds > 0 and not stop():
+            self._search.run(10, budget.remaining(), -1.0)
+            rounds -= 1
+        return self.length < _kernel.BLOCKED_COST
 
     def run(self, after_slice: Callable[[], None]) -> None:
         """Anneals again and again, until the budget is spent or a small mission has converged."""

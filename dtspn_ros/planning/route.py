@@ -18,7 +18,8 @@ NO_REGION = -1
 class Route:
     """Each pose, the region it was chosen for, and three segments from each pose to the next.
 
-    The fixed start and end are among the poses. A loop does not repeat its first pose.
+    The fixed start and end, and the poses of detours, are among the poses and have NO_REGION.
+    A loop does not repeat its first pose.
     """
 
     poses: Floats

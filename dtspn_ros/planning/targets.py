@@ -2,23 +2,33 @@
 
 import math
 
-from dtspn_ros.errors import listed, warn
+from dtspn_ros.errors import NotFoundError, listed, warn
 from dtspn_ros.model.area import CIRCUMSCRIBED, Area, Geometry, grown, inner_point
 from dtspn_ros.model.mission import Mission
+from dtspn_ros.planning.free_space import FreeSpace
 
 
-def target_areas(mission: Mission, margin: float) -> list[Area]:
-    """Each region less its margin, or its deepest point if that leaves nothing."""
-    areas = [region.area for region in mission.regions]
-    if not margin:
-        return areas
-    targets = [_inset(area, margin) for area in areas]
-    if thin := [r.id for r, target in zip(mission.regions, targets, strict=True) if not target]:
+def target_areas(mission: Mission, margin: float, free: FreeSpace | None) -> list[Area]:
+    """The free part of each region less its margin, or its deepest point if that leaves nothing."""
+
+    def free_part(area: Area | None) -> Area | None:
+        return free.part_of(area) if free and area else area
+
+    targets, thin = [], []
+    for region in mission.regions:
+        target = free_part(_inset(region.area, margin) if margin else region.area)
+        if target is None:
+            if not (whole := free_part(region.area)):
+                raise NotFoundError(f"region {region.id!r} has at most a sliver clear of the zones")
+            target = _deepest(whole, margin)
+            thin.append(region.id)
+        targets.append(target)
+    if thin:
         warn(
             f"region {listed(thin)}: too thin for a margin of {margin:g} m;"
-            f" aiming at the deepest point"
+            " aiming at the deepest point"
         )
-    return [target or _deepest(area, margin) for target, area in zip(targets, areas, strict=True)]
+    return targets
 
 
 def _inset(area: Area, margin: float) -> Area | None:

@@ -32,5 +32,5 @@ class FixOrigin:
             if state:
                 origin = origin_under(origin, state.pose.x, state.pose.y)
             briefing.fix_origin, self._final = origin, state is not None
-            if briefing.file_in_use and not briefing.settings.origin:
+            if briefing.file and not briefing.settings.origin:
                 self._director.configure(briefing.settings, {"origin"})

@@ -1,9 +1,10 @@
-"""What RViz shows: regions, nodesets, chosen poses, the order of the tour and progress."""
+"""What RViz shows: regions, zones, nodesets, chosen poses, the order of the tour and progress."""
 
 import colorsys
 import itertools
 import math
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
 from typing import Any
 
 from geometry_msgs.msg import Point, Vector3
@@ -18,6 +19,8 @@ from dtspn_ros.planning.algorithms import Nodesets
 _MOST_LABELS = 500
 _WHITE = ColorRGBA(r=1.0, g=1.0, b=1.0, a=1.0)
 _GREEN = ColorRGBA(r=0.2, g=0.9, b=0.3, a=1.0)
+_RED = ColorRGBA(r=0.95, g=0.15, b=0.15, a=1.0)
+_YELLOW = ColorRGBA(r=1.0, g=0.9, b=0.1, a=1.0)
 _ORANGE = ColorRGBA(r=1.0, g=0.55, b=0.1, a=1.0)
 
 _Line = tuple[float, float, float, float]
@@ -88,14 +91,8 @@ class MarkerBuilder:
 
     def build(self, scene: Scene, header: Header) -> MarkerArray:
         canvas = Canvas(header, scene.settings.altitude, scene.turning_radius)
-        drawn = self._drawn
-        same_plan = drawn is not None and scene.planned is drawn.planned
-        if not (
-            drawn
-            and same_plan
-            and (scene.regions, scene.settings) == (drawn.regions, drawn.settings)
-        ):
-            self._draw(canvas, scene)
+        if replace(scene, progress=None, sketch=()) != self._drawn:
+            self._draw(canvas, replace(scene, progress=None, sketch=()))
         # RViz refuses two markers with one namespace and id, even if one is DELETEALL.
         markers = [canvas.marker("clear", Marker.ARROW, action=Marker.DELETEALL), *self._markers]
         if progress := scene.progress:
@@ -113,6 +110,11 @@ class MarkerBuilder:
         spans = itertools.starmap(slice, itertools.pairwise(ends))
         self._drawn, self._outline_spans = scene, dict(zip(colours, spans, strict=True))
         self._markers = canvas.lines("regions", outlines, 0.15)
+        zones, fence = scene.restrictions.keep_out, scene.restrictions.geofence
+        self._markers += canvas.lines("keep_out", [(canvas.outline(z), _RED) for z in zones], 0.4)
+        self._markers += canvas.lines(
+            "geofence", [(canvas.outline(fence), _YELLOW)] if fence else [], 0.4
+        )
         if planned := scene.planned:
             if planned.nodesets:
                 by_index = [colours.get(key, _WHITE) for key in planned.nodesets.region_ids]

@@ -10,10 +10,20 @@ from rclpy.callback_groups import ReentrantCallbackGroup
 from rclpy.node import Node
 from rclpy.task import Future
 
-from dtspn_ros.errors import DtspnError, FrameError, InputError, OptionError, naming
+from dtspn_ros.errors import (
+    DtspnError,
+    FrameError,
+    ImpossibleError,
+    InputError,
+    NotFoundError,
+    OptionError,
+    naming,
+)
 from dtspn_ros.flight.director import Director
 from dtspn_ros.flight.jobs import Failed, Improved, Job, Planned
+from dtspn_ros.flight.restrictions import Restrictions
 from dtspn_ros.flight.worker import Worker
+from dtspn_ros.model import values
 from dtspn_ros.model.mission import Mission
 from dtspn_ros.model.pose import Pose
 from dtspn_ros.planning.options import Options
@@ -26,6 +36,8 @@ _ERROR_CODES = (
     (FrameError, "WRONG_FRAME"),
     (OptionError, "INVALID_OPTIONS"),
     (InputError, "INVALID_MISSION"),
+    (ImpossibleError, "IMPOSSIBLE"),
+    (NotFoundError, "NOT_FOUND"),
     (DtspnError, "SOLVER_FAILED"),
 )
 
@@ -149,6 +161,17 @@ class PlanAction:
             closed=not (request.open or request.use_end),
             end=_pose(request, "end"),
         )
+        if briefing.awaits_origin and briefing.file and briefing.file.has_zones:
+            raise InputError(
+                "the zones of regions_file are in degrees, and the origin is not known"
+            )
+        frame_id = briefing.settings.frame_id
+        zones = Restrictions(clearance=values.number(request.clearance, "clearance", 0))
+        with naming("keep_out"):
+            zones = zones.with_keep_out(conversions.regions_from(request.keep_out, frame_id))
+        with naming("geofence"):
+            zones = zones.with_geofence(conversions.regions_from(request.geofence, frame_id))
+        mission = zones.joined(briefing.restrictions).on(mission)
         return Job(mission, _options(request, briefing.settings.options))
 
 

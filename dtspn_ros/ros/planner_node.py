@@ -24,6 +24,7 @@ from dtspn_ros.ros.interfaces import action, msg
 from dtspn_ros.ros.outputs import Outputs
 from dtspn_ros.ros.plan_action import PlanAction
 from dtspn_ros.ros.running import run_node
+from dtspn_ros.ros.zone_topics import subscribe_to_zones
 
 _TICK = 0.01  # s
 _REPORT_PERIOD = 0.5  # s
@@ -49,6 +50,7 @@ class PlannerNode(Node):
         Clicks(self, self._director, self._monitor, health)
 
         qos.subscribe_latched_or_not(self, PolygonStamped, "region", self._on_region)
+        subscribe_to_zones(self, self._director, health)
         self.create_subscription(Odometry, "odom", self._on_odometry, qos.STATE)
         self.create_subscription(PoseStamped, "pose", self._on_pose, qos.STATE)
         self.create_service(Trigger, "~/replan", self._on_replan)

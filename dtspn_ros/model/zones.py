@@ -1,0 +1,75 @@
+"""Keep-out zones and the geofence, as areas that a path must not touch."""
+
+import math
+from collections.abc import Sequence
+from functools import reduce
+
+import numpy as np
+
+from dtspn_ros.errors import InputError, listed
+from dtspn_ros.model.area import Area, polygons_of
+from dtspn_ros.model.mission import Mission
+from dtspn_ros.model.outlines import Frame, Outlines
+from dtspn_ros.model.region import Region
+from dtspn_ros.model.values import Floats, Point
+
+_ROUND_FENCE_EDGES = 512  # they lie within 0.002% of the radius, on the safe side
+
+
+def zone_names(mission: Mission) -> list[str]:
+    names = [f"keep-out zone {zone.id!r}" for zone in mission.keep_out]
+    return names + ([f"geofence {mission.geofence.id!r}"] if mission.geofence else [])
+
+
+def forbidden_areas(mission: Mission, extra: float = 0.0) -> list[Area]:
+    """In the order of `zone_names`, each widened by the clearance and `extra` metres.
+
+    The geofence becomes a hole in a box that holds the whole mission.
+    """
+    areas = [zone.area for zone in mission.keep_out]
+    if fence := mission.geofence:
+        shell, *holes = fence.area.drawn_rings(_ROUND_FENCE_EDGES)
+        outside = (box_around(mission), shell[::-1])
+        areas.append(Area((outside, *((hole[::-1],) for hole in holes))))
+    return [area._replace(radius=area.radius + mission.clearance + extra) for area in areas]
+
+
+def box_around(mission: Mission) -> tuple[Point, ...]:
+    """Anticlockwise corners, with room to turn outside everything in the mission."""
+    shapes = [shape for _, shape in mission.shapes()]
+    points = [vertex for shape in shapes for vertex in shape.area.parts[0][0]]
+    points += [(pose.x, pose.y) for pose in (mission.start, mission.end) if pose]
+    room = (
+        max(shape.radius for shape in shapes) + 2 * mission.clearance + 10 * mission.turning_radius
+    )
+    (west, south), (east, north) = np.min(points, axis=0) - room, np.max(points, axis=0) + room
+    return (west, south), (east, south), (east, north), (west, north)
+
+
+class ZoneCheck:
+    """Tests exact arcs and lines, given in `frame`, against a mission's zones."""
+
+    def __init__(self, mission: Mission, frame: Frame, extra: float = 0.0) -> None:
+        self._names, self._frame = zone_names(mission), frame
+        self.shapes = Outlines(forbidden_areas(mission, extra), frame).shapes()
+
+    def broken_by(self, pieces: Floats) -> list[str]:
+        entries = self.shapes.first_entries(pieces, 0.0).tolist()
+        return [name for name, entry in zip(self._names, entries, strict=True) if entry < math.inf]
+
+    def broken_by_legs(self, points: Floats) -> list[str]:
+        """The same for a polyline in metres."""
+        return self.broken_by(self._frame.line_pieces(points))
+
+
+def common_fence(fences: Sequence[Region]) -> Region | None:
+    """The area inside all the fences: the cautious reading of several."""
+    fences = list({fence.area: fence for fence in fences}.values())
+    if len(fences) < 2:
+        return fences[0] if fences else None
+    shared = reduce(lambda a, b: a.intersection(b), (fence.area.geometry() for fence in fences))
+    if len(parts := polygons_of(shared)) != 1:
+        names = listed(fence.id for fence in fences)
+        raise InputError(f"the geofences {names} must overlap in one piece, not {len(parts)}")
+    shell, *holes = Area.of(shared).rings
+    return Region(" and ".join(fence.id for fence in fences), shell, holes)

@@ -1,0 +1,30 @@
+"""Says where a route that could not be cleared is blocked."""
+
+import numpy as np
+
+from dtspn_ros import _kernel
+from dtspn_ros.planning.problem import Problem
+from dtspn_ros.planning.route import NO_REGION, Route
+
+
+def describe_obstruction(problem: Problem, route: Route) -> str:
+    for tail, segments in enumerate(route.segments.reshape(-1, 3, 2)):
+        pieces = np.hstack([_kernel.fly(route.poses[tail], segments)[:-1], segments])
+        if zones := problem.zones.broken_by(pieces):
+            ends = (_name(problem, route, stop % len(route.poses)) for stop in (tail, tail + 1))
+            return (
+                f"no clear way from {' to '.join(ends)} past {zones[0]};"
+                " a longer time limit or a smaller turning radius may find one"
+            )
+    return "no way clear of the zones"
+
+
+def _name(problem: Problem, route: Route, stop: int) -> str:
+    if route.regions[stop] != NO_REGION:
+        return f"region {problem.mission.regions[route.regions[stop]].id!r}"
+    if stop == 0 and problem.mission.start:
+        return "the start"
+    if stop == len(route.poses) - 1 and problem.mission.goal:
+        return "the end"
+    x, y, _ = problem.frame.metres(route.poses[stop])
+    return f"({x:.0f}, {y:.0f})"
