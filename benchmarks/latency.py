@@ -23,13 +23,14 @@ def node() -> None:
 
     with Client() as client:
         client.start("planner")
-        paths, status = client.record(Path, "path"), client.watch_diagnostics()
+        paths, status = client.record(Path, "path", raw=True), client.watch_diagnostics()
         regions = client.publisher(msg.RegionArray, "regions", qos.LATCHED, subscribers=2)
         planner = ActionClient(client.node, action.PlanTour, "plan_tour")
         client.wait_for(planner.server_is_ready, "the action server")
         client.spin(2.0)
 
         def first_path(mission: Mission) -> float:
+            """Until the Path has arrived; decoding it is the subscriber's own cost."""
             message = conversions.region_array(mission.regions, "map")
             paths.clear()
             began = time.monotonic()

@@ -18,7 +18,9 @@ def join(poses: Floats, /) -> Floats:
 def fly(start: _Pose, segments: Floats, /) -> Floats:
     """The pose before each segment, and after the last."""
 
-def euclidean_order(points: Floats, kicks: int, seconds: float, seed: int, /) -> list[int]: ...
+def round_trip_order(
+    points: Floats, airspace: Airspace, kicks: int, seconds: float, seed: int, /
+) -> list[int]: ...
 
 class ShapeSet:
     def __init__(self, edges: Floats, counts: list[int], radii: list[float], /) -> None: ...

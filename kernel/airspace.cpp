@@ -6,6 +6,7 @@ namespace dtspn {
 namespace {
 
 constexpr size_t kMostLinks = 400;  // tried from one pose, shortest first
+constexpr size_t kMostGapPoints = 700;
 constexpr int kStart = -1, kGoal = -2;
 
 std::vector<Pose> both_ways(const std::vector<Pose>& poses) {
@@ -25,14 +26,15 @@ Airspace::Airspace(const ShapeSet& zones, const std::vector<Pose>& roadmap)
 
 Leg Airspace::checked(const Pose& from, const DubinsPath& path) const {
   Leg leg = Leg::flown(from, path);
-  double flown = 0;
-  for (size_t i = 0; i < 3 && !is_open() && !leg.blocked(); flown += leg.pieces[i++].length) {
-    const Box box = leg.pieces[i].box();
-    zones_.tree.search_box(box, [&](int zone) {
-      if (box.meets(zones_[zone].box)) leg.blocked_at = flown + zones_[zone].reach(leg.pieces[i]);
-      return leg.blocked();
-    });
-  }
+  zones_.tree.search_box(leg.box, [&](int index) {
+    const Shape& zone = zones_[index];
+    if (!leg.box.meets(zone.box)) return false;
+    double flown = 0;
+    for (size_t i = 0; i < 3 && !leg.blocked(); flown += leg.pieces[i++].length) {
+      if (leg.pieces[i].box().meets(zone.box)) leg.blocked_at = flown + zone.reach(leg.pieces[i]);
+    }
+    return leg.blocked();
+  });
   return leg;
 }
 
@@ -84,6 +86,37 @@ const std::vector<Airspace::Link>& Airspace::links(int node) const {
     }
   });
   return links_[node];
+}
+
+std::vector<double> Airspace::gaps_between(const std::vector<Vec>& points) const {
+  std::vector<Vec> all = points;
+  for (size_t i = 0; i < nodes_.size(); i += 2) all.push_back(nodes_[i].at);
+  const size_t count = points.size(), size = all.size();
+  if (is_open() || size > kMostGapPoints) return {};
+  std::vector<float> gaps(size * size);
+  for (size_t i = 0; i < size; ++i) {
+    for (size_t j = 0; j < i; ++j) {
+      const Vec line = all[j] - all[i];
+      const bool blocked = checked({all[i], 0, unit(line)}, {{}, {0, norm(line), 0}}).blocked();
+      // Blocked lines stay finite, so that a point with no way to it still has its place.
+      gaps[i * size + j] = gaps[j * size + i] = float(blocked ? 20 * (norm(line) + 1) : norm(line));
+    }
+  }
+  vectorised([&] {  // Floyd and Warshall
+    for (size_t k = 0; k < size; ++k) {
+      for (size_t i = 0; i < size; ++i) {
+        float* row = &gaps[i * size];
+        const float *onward = &gaps[k * size], to_k = row[k];
+#pragma omp simd
+        for (size_t j = 0; j < size; ++j)
+          row[j] = row[j] < to_k + onward[j] ? row[j] : to_k + onward[j];
+      }
+    }
+  });
+  std::vector<double> between;
+  for (size_t i = 0; i < count; ++i)
+    between.insert(between.end(), &gaps[i * size], &gaps[i * size] + count);
+  return between;
 }
 
 // A*. The steps from the start and to the goal are checked only when their turn comes.

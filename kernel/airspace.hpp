@@ -23,6 +23,9 @@ class Airspace {
   bool can_leave(const Pose& pose) const;
   // The poses of the shortest clear way through the roadmap; empty if none is below `limit`.
   std::vector<Pose> detour(const Pose& from, const Pose& to, double limit) const;
+  // The lengths of the shortest polylines between points, row by row, with corners on the roadmap.
+  // Empty where that would take long, or where there are no zones.
+  std::vector<double> gaps_between(const std::vector<Vec>& points) const;
 
  private:
   struct Link {

@@ -10,7 +10,7 @@ struct Leg {
   std::array<Piece, 3> pieces;
   Box box;  // empty for a leg that is not flown
   double cost = 0;
-  double blocked_at = kInfinity;  // how far along it first meets a zone
+  double blocked_at = kInfinity;  // how far along it meets a zone
   bool roundabout = false;        // it is clear, but the shortest word was not
 
   bool blocked() const { return blocked_at < kInfinity; }

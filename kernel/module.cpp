@@ -90,11 +90,13 @@ void bind_shapes(py::module_& module) {
 }
 
 void bind_gtsp(py::module_& module) {
-  module.def("euclidean_order",
-             [](const Array& rows, int64_t kicks, double seconds, uint64_t seed) {
-               const std::vector<Vec> points = to_points(rows);
-               return without_gil([&] { return euclidean_order(points, {kicks, seconds}, seed); });
-             });
+  module.def("round_trip_order", [](const Array& rows, const Airspace& airspace, int64_t kicks,
+                                    double seconds, uint64_t seed) {
+    const std::vector<Vec> points = to_points(rows);
+    py::gil_scoped_release release;
+    const std::vector<double> gaps = airspace.gaps_between(points);
+    return round_trip_order(points, gaps, {kicks, seconds}, seed);
+  });
   py::class_<GtspSearch>(module, "GtspSearch")
       .def(py::init([](const Array& rows, std::vector<std::vector<int>> memberships, int count,
                        const Ends& ends, uint64_t seed) {

@@ -7,11 +7,16 @@ namespace {
 
 class RoundTrip {
  public:
-  explicit RoundTrip(const std::vector<Vec>& points)
+  RoundTrip(const std::vector<Vec>& points, const std::vector<double>& gaps)
       : points_(points),
+        gaps_(gaps),
         size_(static_cast<int>(points.size())),
-        neighbours_(nearest_neighbours(points, 8)),
+        neighbours_(nearest_neighbours(points, gaps.empty() ? 8 : 24)),
         place_(size_, -1) {
+    for (int a = 0; a < size_; ++a) {
+      std::stable_sort(neighbours_[a].begin(), neighbours_[a].end(),
+                       [&](int b, int c) { return gap(a, b) < gap(a, c); });
+    }
     for (int at = 0; at >= 0; at = nearest_unplaced(at)) {
       place_[at] = static_cast<int>(order.size());
       order.push_back(at);
@@ -40,7 +45,9 @@ class RoundTrip {
   std::vector<int> order;
 
  private:
-  double gap(int a, int b) const { return norm(points_[a] - points_[b]); }
+  double gap(int a, int b) const {
+    return gaps_.empty() ? norm(points_[a] - points_[b]) : gaps_[a * size_ + b];
+  }
   int step(int a, int way) const {
     const int index = place_[a] + way;
     return order[index < 0 ? size_ - 1 : index == size_ ? 0 : index];
@@ -107,6 +114,7 @@ class RoundTrip {
   }
 
   const std::vector<Vec>& points_;
+  const std::vector<double>& gaps_;
   int size_;
   std::vector<std::vector<int>> neighbours_;
   std::vector<int> place_, awake_;
@@ -116,9 +124,10 @@ class RoundTrip {
 
 }  // namespace
 
-std::vector<int> euclidean_order(const std::vector<Vec>& points, Slice slice, uint64_t seed) {
+std::vector<int> round_trip_order(const std::vector<Vec>& points, const std::vector<double>& gaps,
+                                  Slice slice, uint64_t seed) {
   if (points.empty()) return {};
-  RoundTrip trip(points);
+  RoundTrip trip(points, gaps);
   Random random(seed);
   while (points.size() >= 6 && slice.take()) trip.kick(random);
   return trip.order;

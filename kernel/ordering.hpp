@@ -1,4 +1,4 @@
-// A short Euclidean round trip: the first guess at the order of the regions.
+// A short round trip that ignores turning: the first guess at the order of the regions.
 #pragma once
 
 #include <vector>
@@ -9,6 +9,8 @@
 namespace dtspn {
 
 // 2-opt and Or-opt over neighbour lists, kicked once for each iteration of the slice.
-std::vector<int> euclidean_order(const std::vector<Vec>& points, Slice slice, uint64_t seed);
+// `gaps` holds the distance between each pair of points, row by row; if empty, they are straight.
+std::vector<int> round_trip_order(const std::vector<Vec>& points, const std::vector<double>& gaps,
+                                  Slice slice, uint64_t seed);
 
 }  // namespace dtspn

@@ -7,6 +7,7 @@ namespace {
 
 constexpr size_t kNeighbours = 12;
 constexpr size_t kLongTour = 100;  // stops, from which threads share a tour
+constexpr double kHotter = 7;
 constexpr size_t kShortestStretch = 16;
 
 template <class Work>
@@ -100,7 +101,11 @@ void Search::rewind(bool to_overall_best) {
 
 void Search::run(Slice slice, double heat) {
   if (!shared_.empty()) return run_on_stretches(slice, heat);
-  in_parallel(annealers_.size(), [&](size_t i) { annealers_[i]->run(slice, heat); });
+  in_parallel(annealers_.size(), [&](size_t i) {
+    // Zones raise the barriers between orders, so among them every other thread runs hotter.
+    const bool hot = i % 2 && !world_.airspace.is_open();
+    annealers_[i]->run(slice, hot ? kHotter * heat : heat);
+  });
   for (const auto& annealer : annealers_) {
     if (annealer->best_length < best_length_) offer(annealer->best);
   }

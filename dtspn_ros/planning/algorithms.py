@@ -42,7 +42,7 @@ def run_algorithm(problem: Problem, options: Options, budget: Budget) -> Solutio
         algorithm = "disjoint" if problem.disjoint else "overlapping"
     if options.solver == "frieze" and algorithm != "disjoint":
         raise OptionError(f"solver frieze works only with algorithm disjoint, not {algorithm}")
-    order = problem.euclidean_order(5, budget.share(0.05), options.seed)
+    order = problem.first_order(5, budget.share(0.05), options.seed)
     if algorithm == "disjoint":
         nodesets = algorithm_1_nodesets(problem, order)
     elif algorithm == "overlapping":

@@ -43,16 +43,27 @@ class Problem:
         areas = [region.area for region in self.mission.regions]
         return not Outlines(areas, self.frame).shapes().overlapping_pairs(1)
 
+    @cached_property
+    def inner_points(self) -> Floats:
+        """A point inside each target."""
+        points = self.outlines.centres()
+        for index, holders in enumerate(self.shapes.containing(points, 0.0, 4)):
+            if index not in holders:
+                points[index] = self.frame.local(self.targets[index].inner_point())
+        return points
+
     def regions_at_ends(self) -> set[int]:
         """The regions that hold the start or the end pose, and so need no visit of their own."""
         points = np.reshape([end[:2] for end in self.ends or () if end is not None], (-1, 2))
         return {i for found in self.shapes.containing(points, 0.0, self.size) for i in found}
 
-    def euclidean_order(self, kicks_per_region: int, seconds: float, seed: int) -> list[int]:
-        """The regions in the order of a short straight-line tour that leaves from the start."""
+    def first_order(self, kicks_per_region: int, seconds: float, seed: int) -> list[int]:
+        """The regions in the order of a short tour from the start that ignores turning."""
         ends = [end[:2] for end in self.ends or () if end is not None][:1]
-        points = np.vstack([self.outlines.centres(), *ends])
-        order = _kernel.euclidean_order(points, kicks_per_region * self.size, seconds, seed)
+        points = np.vstack([self.inner_points, *ends])
+        order = _kernel.round_trip_order(
+            points, self.airspace, kicks_per_region * self.size, seconds, seed
+        )
         if not ends:
             return order
         depot = order.index(self.size)

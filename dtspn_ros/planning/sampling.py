@@ -82,10 +82,7 @@ def common_point(one: Area, other: Area) -> Point | None:
 
 def one_pose_each(problem: Problem, order: list[int]) -> Floats:
     """A pose inside each region, heading the way a straight-line tour in `order` passes it."""
-    points = problem.outlines.centres()
-    for index, holders in enumerate(problem.shapes.containing(points, 0.0, 4)):
-        if index not in holders:
-            points[index] = problem.frame.local(problem.targets[index].inner_point())
+    points = problem.inner_points
     route = points[order]
     leaving = np.roll(route, -1, axis=0) - route
     leaving /= np.maximum(np.hypot(*leaving.T), 1e-300)[:, None]

@@ -60,10 +60,12 @@ class Client:
         self._processes.append(subprocess.Popen(command, stdout=log, stderr=log))
         return self._processes[-1]
 
-    def record(self, kind: Any, topic: str, qos: Any = _HISTORY) -> list[Any]:
+    def record(self, kind: Any, topic: str, qos: Any = _HISTORY, raw: bool = False) -> list[Any]:
         """A list that collects the topic's messages while the client waits."""
         messages: list[Any] = []
-        self.node.create_subscription(kind, topic, lambda message: messages.append(message), qos)
+        self.node.create_subscription(
+            kind, topic, lambda message: messages.append(message), qos, raw=raw
+        )
         return messages
 
     def watch_diagnostics(self) -> dict[str, str]:
