@@ -40,6 +40,29 @@ Search::Search(const ShapeSet& regions, const Airspace& airspace, std::optional<
   rewind(true);
 }
 
+// Where regions overlap heavily, most anchors are in regions that earlier legs have crossed, and
+// removing them a few at a time would take long.
+void Search::thin_out(Stops& stops, std::vector<bool>& anchored) const {
+  std::vector<bool> crossed(world_.regions.size());
+  Stops kept;
+  for (const Stop& stop : stops) {
+    if (stop.kind == Kind::anchor && crossed[stop.region]) continue;
+    const Leg leg =
+        kept.empty() ? Leg{} : annealers_[0]->route.leg_between(kept.back(), stop, false);
+    world_.regions.tree.search_box(leg.box, [&](int region) {
+      crossed[region] = crossed[region] || leg.touches(world_.regions[region]);
+      return false;
+    });
+    kept.push_back(stop);
+  }
+  if (4 * kept.size() > stops.size()) return;
+  stops = std::move(kept);
+  anchored.assign(anchored.size(), false);
+  for (const Stop& stop : stops) {
+    if (stop.kind == Kind::anchor) anchored[stop.region] = true;
+  }
+}
+
 Stops Search::first_stops(std::optional<Depot> depot, const std::vector<Pose>& poses,
                           const std::vector<int>& owners, std::vector<int>& unserved) const {
   Stops stops;
@@ -52,6 +75,7 @@ Stops Search::first_stops(std::optional<Depot> depot, const std::vector<Pose>& p
     stops.push_back({Kind::anchor, owners[i], poses[i], {}, false, {}});
   }
   if (depot) stops.push_back(end_stop(depot->end, true));
+  if (world_.airspace.is_open()) thin_out(stops, served);
   const auto at_first_pose = [&](const Stop& stop) {
     return shortest_path(stops[0].pose, stop.pose).length() +
                shortest_path(stop.pose, stops[0].pose).length() <

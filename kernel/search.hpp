@@ -30,6 +30,7 @@ class Search {
  private:
   Stops first_stops(std::optional<Depot> depot, const std::vector<Pose>& poses,
                     const std::vector<int>& owners, std::vector<int>& unserved) const;
+  void thin_out(Stops& stops, std::vector<bool>& anchored) const;
   void run_on_stretches(Slice slice, double heat);
   void offer(const Stops& stops);
 

@@ -170,6 +170,11 @@ def test_regions_on_the_way_to_the_end_cost_nothing():
     assert tour.length == pytest.approx(dubins.distance(start, end, 40))
 
 
+def test_heavily_overlapping_regions_need_only_a_few_anchors():
+    tour = refined(discs(0, 1500, 3000, 900), 200)
+    assert len(tour.anchors) < 30 and tour.length < 3 * 3000
+
+
 def test_utm_sized_coordinates_change_nothing():
     near = discs(0, 8, 600, 40)
     far = Mission([replace(r, center=np.add(r.center, (5e5, 9e6))) for r in near.regions])
