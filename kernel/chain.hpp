@@ -1,31 +1,10 @@
 // Re-chooses the poses of a few stops together: a shortest path through layers of candidates.
 #pragma once
 
-#include "effort.hpp"
+#include "fan.hpp"
 #include "route.hpp"
 
 namespace dtspn {
-
-constexpr int kLanes = 16;
-using Lanes = std::array<double, kLanes>;
-
-// Candidate poses for one stop. Lane 0 is the pose that they are spread about.
-struct Fan {
-  alignas(64) Lanes x, y, yaw, cos, sin;
-
-  Pose operator[](int lane) const {
-    return {{x[lane], y[lane]}, yaw[lane], {cos[lane], sin[lane]}};
-  }
-};
-
-// How far candidates stray: by about `step` radians, except that `wild` of them go anywhere.
-struct Spread {
-  double step;
-  int wild = 0;
-};
-
-// Candidates lie on the outline of `region`, or anywhere if there is none.
-void spread_fan(const Pose& pose, const Shape* region, Spread spread, Random& random, Fan& fan);
 
 class Chain {
  public:

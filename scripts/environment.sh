@@ -39,7 +39,7 @@ sys.exit(platform.machine() != "x86_64" or not (3, 10) <= sys.version_info[:2] <
   export PATH=$home/venv/bin:$PATH
   echo "Building in $home" >&2
   python -m colcon --log-base "$home/log" build --paths "$dtspn_root" --build-base "$home/build" \
-    --install-base "$home/install" --cmake-args -G Ninja -DDTSPN_WERROR=ON \
+    --install-base "$home/install" --cmake-args -G Ninja -DDTSPN_WERROR="${CI:-OFF}" \
     -DPython3_EXECUTABLE="$home/venv/bin/python" -Dpybind11_DIR="$(python -m pybind11 --cmakedir)" \
     >"$home/build.log" 2>&1 || { cat "$home/build.log" >&2; return 1; }
   source "$home/install/local_setup.bash"

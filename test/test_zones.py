@@ -296,3 +296,12 @@ def test_a_failed_replan_withdraws_the_path_until_a_tour_exists_again():
     cockpit.director.restrict(Restrictions())
     cockpit.finish()
     assert math.hypot(*cockpit.track[-1]) < 6
+
+
+def test_a_path_across_a_zone_does_not_outlast_a_slow_replan():
+    cockpit = Cockpit([square("a", 1000, 0, 80)])
+    cockpit.fly(10)
+    cockpit.submit = lambda job: None
+    cockpit.director.restrict(zone_ahead(cockpit, 60))
+    cockpit.fly(2)
+    assert cockpit.scene.planned is None and "withdrawn" in cockpit.health.worst[1]

@@ -83,6 +83,11 @@ class Briefing:
         return sent.joined(Restrictions.of(self.file)) if self.file else sent
 
     @property
+    def wanted(self) -> list[Region]:
+        """The regions that a tour must enter from here on."""
+        return list(self.regions.by_id.values()) if self.settings.patrol else self.regions.remaining
+
+    @property
     def turning_radius(self) -> float:
         settings = self.settings
         if settings.airspeed:

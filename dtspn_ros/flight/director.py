@@ -3,18 +3,22 @@
 import math
 import time
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import Protocol
+
+import numpy as np
 
 from dtspn_ros.errors import InputError, listed
 from dtspn_ros.flight.briefing import Briefing
+from dtspn_ros.flight.course import Course
 from dtspn_ros.flight.health import WARNING, Health
 from dtspn_ros.flight.jobs import Failed, Job, Planned, Report
 from dtspn_ros.flight.pacing import Pacing
+from dtspn_ros.flight.prediction import predict
 from dtspn_ros.flight.restrictions import Restrictions
 from dtspn_ros.flight.scene import Progress, Scene
 from dtspn_ros.flight.settings import PlannerSettings
-from dtspn_ros.flight.sortie import Sortie
+from dtspn_ros.flight.sortie import Attempt, Sortie
 from dtspn_ros.flight.vehicle import Vehicle
 from dtspn_ros.model.pose import Pose
 from dtspn_ros.model.region import Region
@@ -24,6 +28,7 @@ from dtspn_ros.model.values import Floats
 _HANDOVER = 0.15  # s from the end of a plan until a follower has it
 _RETRY_PAUSE = 2.0  # s
 _URGENT_LIMIT = 0.5  # s, for a plan while the path ahead breaks a zone
+_LONGEST_BROKEN = 1.5  # s that such a path may stand while its replacement is planned
 _CRASH_RETRIES = 3
 _FILE_SETTINGS = {"regions_file", "point_radius", "origin"}
 
@@ -31,16 +36,6 @@ _FILE_SETTINGS = {"regions_file", "point_radius", "origin"}
 class Runner(Protocol):
     def submit(self, job: Job) -> None: ...
     def cancel(self) -> bool: ...
-
-
-@dataclass(frozen=True)
-class _Attempt:
-    """A job under way. It joins the standing tour `joining_at` metres along it, if at all."""
-
-    job: Job
-    rules: tuple[object, ...]
-    tracked: bool
-    joining_at: float
 
 
 class Director:
@@ -58,9 +53,7 @@ class Director:
         self.pacing = Pacing(clock)
         self.sortie: Sortie | None = None
         self.plans = 0
-        self.simulated_time = False
-        self._attempt: _Attempt | None = None
-        self._sortie_rules: tuple[object, ...] = ()
+        self._attempt: Attempt | None = None
         self._crashes, self._quiet_until = 0, -math.inf
         self._laps = 0
         self._late_tour: Tour | None = None
@@ -73,25 +66,25 @@ class Director:
             return "idle"
         if self._complete:
             return "complete"
-        return "flying" if self._airborne else "ready"
+        return "flying" if self._course and self.vehicle.moving else "ready"
 
     @property
     def progress(self) -> Progress | None:
-        if not self.sortie or not self.sortie.tracked:
+        if not (course := self._course):
             return None
-        course, regions = self.sortie.course, self.briefing.regions
+        regions = self.briefing.regions
         remaining = tuple(region.id for region in regions.remaining)
         to_go = max(course.length - course.cursor, 0.0)
         return Progress(frozenset(regions.visited), remaining, to_go, course.deviation, self._laps)
 
     @property
-    def _airborne(self) -> bool:
-        return bool(self.sortie and self.sortie.tracked and self.vehicle.moving)
+    def _course(self) -> Course | None:
+        """That of the standing tour, if it was planned from the vehicle."""
+        return self.sortie.course if self.sortie and self.sortie.tracked else None
 
     @property
     def _complete(self) -> bool:
-        finished = self.sortie and self.sortie.tracked and self.sortie.course.finished
-        return bool(finished) and not self.briefing.regions.remaining
+        return bool(self._course and self._course.finished and not self.briefing.regions.remaining)
 
     def configure(self, settings: PlannerSettings, chosen: set[str]) -> None:
         briefing = self.briefing
@@ -127,13 +120,15 @@ class Director:
         zones = self.briefing.restrictions
         if zones == before:
             return
-        self._runner.cancel()
-        self._attempt = None  # whatever it finds is for other zones
+        self._drop_attempt()  # whatever it finds is for other zones
         self.replan("the zones changed")
-        if self.sortie:
-            self.sortie.breaks_a_zone = bool(broken := zones.broken_by(self.sortie.tour))
-            if broken:
-                self.pacing.request(f"the path breaks {broken[0]}", 0.0)
+        if not (sortie := self.sortie):
+            return
+        if broken := zones.broken_by(sortie.tour):
+            sortie.broken_since = min(sortie.broken_since or math.inf, self._clock())
+            self.pacing.request(f"the path breaks {broken[0]}", 0.0)
+        else:
+            sortie.broken_since = None
 
     def replan(self, reason: str) -> None:
         self._crashes = 0
@@ -141,8 +136,8 @@ class Director:
 
     def restart(self) -> None:
         """Forgets the tour, the visits and home, so that the mission begins anew."""
-        self._runner.cancel()
-        self._attempt = self.sortie = self.briefing.home = None
+        self._drop_attempt()
+        self.sortie = self.briefing.home = None
         self._laps = 0
         self.briefing.regions.visited.clear()
         self.pacing.drop()
@@ -158,19 +153,17 @@ class Director:
 
     def observe(self, pose: Pose, track: Floats | None, travelled: float) -> None:
         """Follows the vehicle, which has reached `pose` by `track` if that is known."""
-        sortie, regions, settings = self.sortie, self.briefing.regions, self.briefing.settings
-        if sortie and sortie.tracked:
-            laps = sortie.course.laps
-            sortie.course.advance(pose, travelled)
-            if sortie.course.laps > laps:
+        regions = self.briefing.regions
+        if course := self._course:
+            laps = course.laps
+            course.advance(pose, travelled)
+            if lapped := course.laps > laps:
                 self._laps += 1
                 regions.visited.clear()
+            flown = np.array([(pose.x, pose.y)] * 2) if track is None else track
+            tolerance = self.briefing.settings.point_tolerance
+            if (travelled and regions.visit_along(flown, tolerance)) or lapped:
                 self.publish()
-            if track is not None and self.vehicle.moving:
-                # Until it has flown, home is wherever the vehicle stands.
-                self.briefing.home = self.briefing.home or sortie.tour.start
-                if regions.visit_along(track, settings.point_tolerance):
-                    self.publish()
         busy = self.pacing.waiting or (self._attempt and self._attempt.tracked)
         if not busy and self._clock() >= self._quiet_until and (reason := self._cause_to_replan()):
             self.pacing.request(reason, 0.0)
@@ -180,9 +173,8 @@ class Director:
         if not sortie or not sortie.tracked:
             if sortie or self._attempt:
                 return "the vehicle's state arrived"
-            return (
-                "there is still no tour" if self._health.has("plan") and self.vehicle.moving else ""
-            )
+            failed = self._health.has("plan") and self.vehicle.moving
+            return "there is still no tour" if failed else ""
         if self._complete:
             return ""
         if sortie.course.deviation > self.briefing.settings.max_deviation:
@@ -191,6 +183,9 @@ class Director:
         return f"region {listed(missed)} was missed" if missed else ""
 
     def tick(self) -> None:
+        broken_since = self.sortie.broken_since if self.sortie else None
+        if broken_since is not None and self._clock() > broken_since + _LONGEST_BROKEN:
+            self._withdraw_if_unsafe(": no other was found in time")
         if self.pacing.take():
             try:
                 self._start_attempt()
@@ -198,50 +193,29 @@ class Director:
                 self._fail(Failed(error))
 
     def _start_attempt(self) -> None:
-        briefing, sortie = self.briefing, self.sortie
-        settings, regions = briefing.settings, briefing.regions
+        briefing, sortie, settings = self.briefing, self.sortie, self.briefing.settings
         seconds = settings.time_limit
         if self.vehicle.moving:
-            seconds = min(seconds, settings.replan_time_limit)
-            if sortie and sortie.breaks_a_zone:
-                seconds = min(seconds, _URGENT_LIMIT)
-        start, joining_at = self._predicted_start(seconds + _HANDOVER)
-        wanted = list(regions.by_id.values()) if settings.patrol else regions.remaining
-        if sortie and joining_at > -math.inf and not settings.patrol:
-            unchanged = set(sortie.job.mission.regions)
-            on_the_way = sortie.due_before(joining_at)
-            wanted = [r for r in wanted if not (r.id in on_the_way and r in unchanged)]
-        warm = sortie.tour if sortie and self._sortie_rules == briefing.rules else None
+            urgent = sortie and sortie.broken_since is not None
+            seconds = min(seconds, settings.replan_time_limit, _URGENT_LIMIT if urgent else seconds)
+        start = predict(self.vehicle, self._course, settings, seconds + _HANDOVER)
+        wanted = briefing.wanted
+        if sortie and start.joining_at is not None and not settings.patrol:
+            wanted = sortie.left_after(start.joining_at, wanted)
+        warm = sortie.tour if sortie and sortie.attempt.rules == briefing.rules else None
         warm, self._late_tour = self._late_tour or warm, None
-        job = (
-            briefing.job(wanted, start, seconds, warm)
-            if regions.by_id and not self._complete
-            else None
-        )
-        if job is None:
-            self._runner.cancel()
-            self._attempt = None
-            return self._keep()
-        self._attempt = _Attempt(job, briefing.rules, start is not None, joining_at)
-        self._runner.submit(job)
-        self.plans += 1
+        needed = briefing.regions.by_id and not self._complete
+        if needed and (job := briefing.job(wanted, start.pose, seconds, warm)):
+            self._attempt = Attempt(job, briefing.rules, start)
+            self._runner.submit(job)
+            self.plans += 1
+        else:
+            self._drop_attempt()
+            self._keep()
 
-    def _predicted_start(self, seconds: float) -> tuple[Pose | None, float]:
-        """Where the vehicle will be, and how far along the standing tour if it is on that."""
-        if not self.vehicle.state:
-            return None, -math.inf
-        pose, sortie = self.vehicle.state.pose, self.sortie
-        tracked = sortie is not None and sortie.tracked
-        fresh = self.vehicle.age <= self.briefing.settings.state_timeout
-        if not fresh or not (self.vehicle.moving or (tracked and self.vehicle.state.speed > 1)):
-            return pose, -math.inf
-        ahead = self.vehicle.distance_in(seconds, self.simulated_time)
-        if sortie and tracked and sortie.course.deviation <= self.briefing.settings.max_deviation:
-            distance = sortie.course.cursor + ahead
-            if distance < sortie.course.length or sortie.course.loop_start is not None:
-                return sortie.course.pose_at(distance), distance
-        x, y = pose.x + ahead * math.cos(pose.yaw), pose.y + ahead * math.sin(pose.yaw)
-        return Pose(x, y, pose.yaw), -math.inf
+    def _drop_attempt(self) -> None:
+        self._runner.cancel()
+        self._attempt = None
 
     def receive(self, job: Job, report: Report) -> None:
         attempt = self._attempt
@@ -254,54 +228,31 @@ class Director:
             self._health.clear("plan")
             if report.warnings:
                 self._health.report("plan", "; ".join(report.warnings), WARNING)
-            if self._too_late(attempt):
-                self._catch_up(report)
-            elif self._should_switch(attempt, report):
-                self._switch(attempt, report)
-            elif report.final:
-                self._keep()
+            self._consider(attempt, report)
 
-    def _too_late(self, attempt: _Attempt) -> bool:
-        """Whether the vehicle is well on its way along this attempt's first tour."""
-        sortie = self.sortie
-        if not sortie or sortie.job is not attempt.job:
-            return False
-        return sortie.course.cursor > sortie.tour.turning_radius / 2
-
-    def _catch_up(self, planned: Planned) -> None:
-        if self.sortie and self.sortie.gain(planned.tour, 0.0) > self.briefing.settings.switch_gain:
-            self._late_tour = planned.tour
-            self.pacing.request("a shorter tour came after its start was passed", 0.0)
-        self._keep()
-
-    def _should_switch(self, attempt: _Attempt, planned: Planned) -> bool:
-        sortie, briefing = self.sortie, self.briefing
-        if not sortie or sortie.job is attempt.job or sortie.breaks_a_zone:
-            return True
-        if (self._sortie_rules, sortie.tracked) != (attempt.rules, attempt.tracked):
-            return True
-        if attempt.joining_at == -math.inf:
-            # Off the tour or at rest, the old tour serves only if the question is the same.
-            asked = [(job.mission, job.patrol_from) for job in (sortie.job, attempt.job)]
-            serves, joining_at = asked[0] == asked[1] and sortie.planned.final, 0.0
-        else:
-            regions = briefing.regions
-            wanted = list(regions.by_id.values()) if attempt.job.patrol else regions.remaining
-            serves, joining_at = sortie.covers(wanted), attempt.joining_at
-        return not serves or sortie.gain(planned.tour, joining_at) > briefing.settings.switch_gain
-
-    def _switch(self, attempt: _Attempt, planned: Planned) -> None:
-        earlier = self.sortie.course if self.sortie and self.sortie.tracked else None
-        self.sortie, self._sortie_rules = (
-            Sortie(attempt.job, planned, attempt.tracked),
-            attempt.rules,
-        )
-        if attempt.tracked and self.vehicle.state:
-            self.sortie.course.approach_from(self.vehicle.state.pose, earlier)
-        self.publish()
+    def _consider(self, attempt: Attempt, planned: Planned) -> None:
+        sortie, gain = self.sortie, self.briefing.settings.switch_gain
+        if (
+            sortie
+            and sortie.attempt is attempt
+            and sortie.course.cursor > planned.tour.turning_radius / 2
+        ):
+            # The vehicle is well on its way along the first tour, and past the start of this one.
+            if sortie.gain(planned.tour, 0.0) > gain:
+                self._late_tour = planned.tour
+                self.pacing.request("a shorter tour came after its start was passed", 0.0)
+            self._keep()
+        elif not sortie or sortie.yields_to(attempt, planned.tour, self.briefing.wanted, gain):
+            earlier, self.sortie = self._course, Sortie(attempt, planned)
+            if attempt.tracked and self.vehicle.state:
+                self.sortie.course.approach_from(self.vehicle.state.pose, earlier)
+                self.briefing.home = self.briefing.home or planned.tour.start
+            self.publish()
+        elif planned.final:
+            self._keep()
 
     def _keep(self) -> None:
-        if self.sortie and self.sortie.breaks_a_zone:
+        if self.sortie and self.sortie.broken_since is not None:
             self._withdraw_if_unsafe()
         elif self.sortie:
             self.sortie.keep_for(self.briefing.regions.by_id, self.briefing.regions.remaining)
@@ -310,16 +261,21 @@ class Director:
         self.publish()
 
     def _withdraw_if_unsafe(self, cause: str = "") -> None:
-        if self.sortie and (broken := self.briefing.restrictions.broken_by(self.sortie.rest)):
+        """A tour that breaks a zone only where it has been flown may stand."""
+        if not self.sortie:
+            return
+        self.sortie.broken_since = math.inf
+        if broken := self.briefing.restrictions.broken_by(self.sortie.rest):
             self.sortie = None
             self._health.report("plan", f"path withdrawn, as it breaks {broken[0]}{cause}")
+            self.publish()
 
     def _fail(self, failure: Failed) -> None:
         self._attempt, self._quiet_until = None, self._clock() + _RETRY_PAUSE
         self._health.report("plan", str(failure.error))
         if self.briefing.awaits_origin and self.vehicle.state:
             self.sortie = None  # a preview, in a frame that is not the vehicle's
-        if self.sortie and self.sortie.breaks_a_zone:
+        if self.sortie and self.sortie.broken_since is not None:
             self._withdraw_if_unsafe(f": {failure.error}")
         elif self.sortie and not self.sortie.planned.final:
             self.sortie.planned = replace(self.sortie.planned, final=True)

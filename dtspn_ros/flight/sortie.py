@@ -2,23 +2,38 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 from dtspn_ros.flight.course import Course
 from dtspn_ros.flight.jobs import Job, Planned
+from dtspn_ros.flight.prediction import Prediction
 from dtspn_ros.model.mission import Mission
 from dtspn_ros.model.region import Region
 from dtspn_ros.model.tour import Tour, Visit
 from dtspn_ros.model.verification import Verifier
 
 
-class Sortie:
-    """`tracked` says whether the tour was planned from the vehicle."""
+@dataclass(frozen=True, eq=False)
+class Attempt:
+    """A job, the Briefing's rules when it was made, and where the vehicle was to begin it."""
 
-    def __init__(self, job: Job, planned: Planned, tracked: bool) -> None:
-        self.job, self.planned, self.tracked = job, planned, tracked
+    job: Job
+    rules: tuple[object, ...]
+    start: Prediction
+
+    @property
+    def tracked(self) -> bool:
+        """Whether it is planned from the vehicle."""
+        return self.start.pose is not None
+
+
+class Sortie:
+    def __init__(self, attempt: Attempt, planned: Planned) -> None:
+        self.attempt, self.planned = attempt, planned
+        self.job, self.tracked = attempt.job, attempt.tracked
         self.course = Course.of(planned.tour)
-        self.breaks_a_zone = False  # one that came after it; it must not be published again
+        # When a zone came that the tour breaks. Such a tour is never published again.
+        self.broken_since: float | None = None
         self._note_dues(planned.tour.visits)
 
     @property
@@ -40,9 +55,11 @@ class Sortie:
         for anchor in self.tour.anchors:
             self._dues[anchor.region] = max(anchor.distance, self._dues.get(anchor.region, 0.0))
 
-    def due_before(self, distance: float) -> set[str]:
-        """The regions that the vehicle will reach by `distance`, if it keeps to the tour."""
-        return {key for key, due in self._dues.items() if self.course.cursor <= due <= distance}
+    def left_after(self, distance: float, regions: Sequence[Region]) -> list[Region]:
+        """Those that the vehicle will not reach by `distance`, if it keeps to the tour."""
+        soon = {key for key, due in self._dues.items() if self.course.cursor <= due <= distance}
+        reached = {region for region in self.job.mission.regions if region.id in soon}
+        return [region for region in regions if region.id not in soon or region not in reached]
 
     def missed(self, remaining: Sequence[Region]) -> list[str]:
         """The unvisited regions that the vehicle has left behind."""
@@ -72,6 +89,22 @@ class Sortie:
         tour = replace(self.tour, visits=visits, anchors=anchors)
         self.planned = replace(self.planned, tour=tour, final=True)
         self._note_dues(self._visits(remaining, self.course.cursor))
+
+    def yields_to(
+        self, attempt: Attempt, tour: Tour, wanted: Sequence[Region], gain: float
+    ) -> bool:
+        """Whether this tour no longer serves for `wanted`, or another saves over `gain` of it."""
+        if attempt is self.attempt or self.broken_since is not None:
+            return True
+        if (attempt.rules, attempt.tracked) != (self.attempt.rules, self.tracked):
+            return True
+        if (joining_at := attempt.start.joining_at) is None:
+            # Off the tour or at rest, it serves only if the question is the same.
+            asked = [(job.mission, job.patrol_from) for job in (self.job, attempt.job)]
+            serves = asked[0] == asked[1] and self.planned.final
+        else:
+            serves = self.covers(wanted)
+        return not serves or self.gain(tour, joining_at or 0.0) > gain
 
     def gain(self, other: Tour, joining_at: float) -> float:
         """The share of what is left from `joining_at`, or of a lap, that `other` would save."""

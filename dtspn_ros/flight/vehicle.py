@@ -30,6 +30,7 @@ class Vehicle:
         self._clock = clock
         self.state: State | None = None
         self.heard_at = -math.inf
+        self.simulated_time = False
         # Rows of (time heard, stamp, metres flown) over the last moments.
         self._history: deque[tuple[float, float, float]] = deque()
 
@@ -65,13 +66,13 @@ class Vehicle:
         (_, first, before), (_, last, after) = self._history[0], self._history[-1]
         return after - before > 1.0 * (last - first)
 
-    def distance_in(self, seconds: float, simulated: bool) -> float:
-        """Metres flown in so many seconds of real time, which a `simulated` clock may outrun."""
+    def distance_in(self, seconds: float) -> float:
+        """Metres flown in so many seconds of real time, which a simulated clock may outrun."""
         if not self.state or not self._history:
             return 0.0
         real, stamped, flown = np.subtract(self._history[-1], self._history[0]).tolist()
         measured = flown / stamped if self.moving and stamped > 0 else 0.0
-        pace = stamped / real if simulated and real > 0.1 else 1.0
+        pace = stamped / real if self.simulated_time and real > 0.1 else 1.0
         return float(min(self.state.speed or measured, _TOP_SPEED) * pace * seconds)
 
 

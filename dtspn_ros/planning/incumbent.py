@@ -4,6 +4,7 @@ from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
 
+from dtspn_ros.errors import SolverError, warn
 from dtspn_ros.model.tour import Tour
 from dtspn_ros.planning.budget import Budget
 from dtspn_ros.planning.problem import Problem
@@ -30,9 +31,17 @@ class Incumbent:
             labels,
         )
         self._next_report = 0.0
-        self.adopt(first, 0)
+        self._adopt(first, 0)
 
-    def adopt(self, route: Route, iterations: int) -> None:
+    def offer(self, route: Route, iterations: int) -> None:
+        """Adopts a shorter route, unless it fails the check: the tour in hand is still good."""
+        try:
+            self._adopt(route, iterations)
+        except SolverError as error:
+            self._length = route.length
+            warn(f"a refined tour was dropped: {error}")
+
+    def _adopt(self, route: Route, iterations: int) -> None:
         began = self._budget.elapsed()
         tour = checked_tour(self._problem, route)
         now = self._budget.elapsed()

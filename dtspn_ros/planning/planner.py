@@ -109,9 +109,8 @@ def plan(
     if not refine:
         return Incumbent(problem, budget, callback, route, **labels).tour
     route = min(filter(None, [route, warm, one_circle(problem)]), key=lambda first: first.length)
-    return _refined(
-        problem, route, options, budget, Incumbent(problem, budget, callback, route, **labels)
-    )
+    incumbent = Incumbent(problem, budget, callback, route, **labels)
+    return _refined(problem, route, options, budget, incumbent)
 
 
 def _warm_route(problem: Problem, tour: Tour, options: Options, budget: Budget) -> Route | None:
@@ -142,7 +141,7 @@ def _refined(
 
     def adopt_if_better() -> None:
         if incumbent.beaten_by(refinement.length):
-            incumbent.adopt(refinement.route(), refinement.iterations)
+            incumbent.offer(refinement.route(), refinement.iterations)
 
     refinement.run(lambda: adopt_if_better() if incumbent.report_is_due() else None)
     adopt_if_better()

@@ -69,13 +69,9 @@ class Outputs:
         settings, planned = scene.settings, scene.planned
         header = conversions.header_now(self._node, settings.frame_id)
         spacing, altitude = settings.path_spacing, settings.altitude
-        restyled = (
-            planned
-            and self._style != (spacing, altitude)
-            and not scene.restrictions.broken_by(planned.tour)
-        )
         # A kept tour is a new object, and is sent again as the answer to whatever caused the plan.
-        if planned is not self._planned or restyled:
+        due = planned is not self._planned or (planned and self._style != (spacing, altitude))
+        if due and not (planned and scene.restrictions.broken_by(planned.tour)):
             tour, refining = (planned.tour, not planned.final) if planned else (None, False)
             if self._tour:
                 self._tour.publish(conversions.tour_message(tour, header, altitude, refining))

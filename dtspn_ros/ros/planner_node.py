@@ -116,10 +116,11 @@ class PlannerNode(Node):
 
     def _collect(self) -> None:
         for job, report in self._worker.reports():
-            self._director.receive(job, report)
+            with self._health.guarding("report", "the new tour"):
+                self._director.receive(job, report)
 
     def _tick(self) -> None:
-        self._director.simulated_time = self.get_clock().ros_time_is_active
+        self._director.vehicle.simulated_time = self.get_clock().ros_time_is_active
         self._monitor.tick(self.get_clock().now().nanoseconds / 1e9)
         self._director.tick()
         if self._news() != self._reported:

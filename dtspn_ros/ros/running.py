@@ -3,6 +3,7 @@
 import gc
 import signal
 import sys
+import traceback
 from collections.abc import Callable
 from typing import Any
 
@@ -35,7 +36,10 @@ def run_node(make_node: Callable[[], Node]) -> int:
     executor.add_node(node)
     try:
         while not received:
-            executor.spin_once(timeout_sec=0.1)
+            try:
+                executor.spin_once(timeout_sec=0.1)
+            except Exception:  # in flight, one failed callback must not end the node
+                node.get_logger().error(traceback.format_exc(), throttle_duration_sec=1.0)
     finally:
         node.destroy_node()
         rclpy.shutdown()
