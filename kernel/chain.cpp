@@ -26,7 +26,7 @@ struct LocalFan {
   template <bool ThreeArcs>
   void price(T x0, T y0, T c0, T s0, T yaw0, T tolerance, Lanes& out) const {
     alignas(64) T row[kLanes];
-#pragma GCC unroll 0
+#pragma GCC unroll 1
     for (int j = 0; j < kLanes; ++j) {
       row[j] = goal_of(x[j] - x0, y[j] - y0, c0, s0, yaw0, cos[j], sin[j], yaw[j], tolerance)
                    .template distance<ThreeArcs>();
@@ -54,7 +54,7 @@ void price_pairs(const LocalFan<T>& tails, const LocalFan<T>& heads, T tolerance
   constexpr int kPairs = kLanes * kLanes;
   alignas(64) T x[kPairs], y[kPairs], cos[kPairs], sin[kPairs], turn[kPairs], cost[kPairs];
   for (int i = 0; i < kLanes; ++i) {
-#pragma GCC unroll 0
+#pragma GCC unroll 1
     for (int j = 0; j < kLanes; ++j) {
       const Goal<T> goal =
           goal_of(heads.x[j] - tails.x[i], heads.y[j] - tails.y[i], tails.cos[i], tails.sin[i],

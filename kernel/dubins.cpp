@@ -8,9 +8,9 @@ DubinsPath path_of(Goal<double>::Word word, int first, int middle, int last) {
 }
 
 template <bool ThreeArcs>
-void fill_distances(const Pose from, const PoseColumns to, int begin, int end, double* out) {
+void fill_distances(const Pose from, const PoseColumns to, int begin, int end,
+                    double* __restrict out) {
   const double tolerance = loop_tolerance(from.at);
-#pragma GCC ivdep
   for (int j = begin; j < end; ++j) {
     out[j] = goal_of(to.x[j] - from.at.x, to.y[j] - from.at.y, from.dir.x, from.dir.y, from.yaw,
                      to.cos[j], to.sin[j], to.yaw[j], tolerance)

@@ -77,7 +77,7 @@ void spread_fan(const Pose& pose, const Shape* region, Spread spread, Random& ra
     // Wild lanes replace others evenly, on alternate sides of the region.
     alignas(64) Lanes aside{};
     for (int k = 1; k <= spread.wild; ++k) aside[k * (kLanes - 1) / spread.wild] = k % 2 ? 1 : -1;
-#pragma GCC unroll 0
+#pragma GCC unroll 1
     for (int j = 0; j < kLanes; ++j) {
       const double wild = kPi * pattern.wild_yaw[j], tame = step * pattern.turn[j];
       fan.yaw[j] = as_yaw(yaw + (aside[j] != 0 ? wild : tame));

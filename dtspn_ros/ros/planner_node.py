@@ -2,6 +2,7 @@
 
 import math
 import sys
+from contextlib import ExitStack
 from typing import Any
 
 from geometry_msgs.msg import PolygonStamped, PoseStamped
@@ -32,6 +33,8 @@ _REPORT_PERIOD = 0.5  # s
 
 class PlannerNode(Node):
     def __init__(self) -> None:
+        # Kilted destroys a node again at shutdown, even one whose construction failed.
+        self._closers = ExitStack()
         super().__init__("dtspn_planner")
         chosen: set[str] = set()
         settings = parameters.declare(self, PlannerSettings, self._configure, chosen)
@@ -40,12 +43,15 @@ class PlannerNode(Node):
         self._reported: Any = None
         self._outputs = Outputs(self)
         self._worker = Worker(self.create_guard_condition(self._collect).trigger)
+        self._closers.callback(self._outputs.close)
+        self._closers.callback(self._worker.close)
         self._briefing = Briefing(settings, chosen)
         self._director = Director(
             self._briefing, Vehicle(), self._worker, health, self._outputs.show
         )
         self._monitor = StateMonitor(self._director, health)
-        self._action = PlanAction(self, self._director) if action else None
+        if action:
+            self._closers.callback(PlanAction(self, self._director).close)
         FixOrigin(self, self._director, health)
         Clicks(self, self._director, self._monitor, health)
 
@@ -71,10 +77,7 @@ class PlannerNode(Node):
         self.create_timer(_REPORT_PERIOD, self._report_periodically, clock=steady)
 
     def destroy_node(self) -> None:
-        self._worker.close()
-        if self._action:
-            self._action.close()
-        self._outputs.close()
+        self._closers.close()
         super().destroy_node()
 
     def _configure(self, settings: PlannerSettings, names: set[str]) -> None:

@@ -95,6 +95,12 @@ class Planner:
     def wait_for_status(self, key, text):
         self.client.wait_for(lambda: text in self.status.get(key, ""), f"{text!r} in {key}")
 
+    def provoke(self, send, message, cause):
+        """Sends until the error shows, since a best-effort message may be lost."""
+        timer = self.client.node.create_timer(0.1, lambda: send(message))
+        self.wait_for_status("last_error", cause)
+        self.client.node.destroy_timer(timer)
+
     def trigger(self, service):
         return self.client.call(Trigger, f"dtspn_planner/{service}")
 

@@ -54,8 +54,7 @@ def test_bad_state_and_a_looping_clock_show_in_diagnostics(start_planner, client
     lost, turned = pose_stamped(Pose(0, 0)), pose_stamped(Pose(0, 0))
     lost.pose.position.x, turned.pose.orientation.w = math.inf, 0.0
     for message, cause in ((lost, "finite"), (turned, "zero quaternion")):
-        poses.publish(message)
-        planner.wait_for_status("last_error", cause)
+        planner.provoke(poses.publish, message, cause)
     poses.publish(pose_stamped(Pose(5, 0), stamp=100))
     planner.wait_for_status("message", "stale")
 
@@ -65,7 +64,7 @@ def test_bad_state_and_a_looping_clock_show_in_diagnostics(start_planner, client
         poses.publish(state)
         client.spin(0.1)
     client.wait_for(lambda: "jumped back" in planner.log, "the jump in the log")
-    assert planner.status["level"] == "1"
+    planner.wait_for_status("level", "1")
     check_message(planner.final_tour(lambda tour: tour.start.position.x == 5), regions)
 
 

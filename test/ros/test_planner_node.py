@@ -110,8 +110,7 @@ def test_bad_input_is_reported_and_changes_nothing(start_planner, client):
         (planner.send, [REGIONS[0], REGIONS[0]], "'r0' is repeated"),
         (poses.publish, pose_stamped(Pose(0, 0), "odom"), "'odom'"),
     ]:
-        send(message)
-        planner.wait_for_status("last_error", cause)
+        planner.provoke(send, message, cause)
         assert planner.status["level"] == "2"
         assert cause in planner.log
     assert planner.tours[-1] == good
@@ -176,7 +175,8 @@ def test_a_geographic_file_waits_for_an_origin_from_a_fix_or_a_parameter(
     def discs_at(x, y):
         return [Region.disc("here", (x, y), 30.1), Region.disc("north", (x, y + 1111.7), 30.2)]
 
-    client.publisher(NavSatFix, "fix").publish(NavSatFix(latitude=47.0, longitude=8.0))
+    fixes = client.publisher(NavSatFix, "fix")
+    client.node.create_timer(0.1, lambda: fixes.publish(NavSatFix(latitude=47.0, longitude=8.0)))
     first = planner.final_tour()
     check_message(first, discs_at(500, 0))
     assert not planner.set(origin="north").successful
