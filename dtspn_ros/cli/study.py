@@ -4,6 +4,7 @@ import argparse
 import itertools
 import multiprocessing
 import signal
+from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 
 import numpy as np
@@ -71,9 +72,14 @@ def _mean_lengths(grid: Grid, arguments: argparse.Namespace) -> Floats:
     trials = [Trial(*case, arguments.solver) for case in cases]
     jobs = values.integer(arguments.jobs, "jobs", 1, 1024)
     deaf_to_ctrl_c = (signal.SIGINT, signal.SIG_IGN)
-    with multiprocessing.get_context("spawn").Pool(jobs, signal.signal, deaf_to_ctrl_c) as pool:
-        results = pool.imap(Trial.run, trials, chunksize=4)
+    pool = ProcessPoolExecutor(
+        jobs, multiprocessing.get_context("spawn"), signal.signal, deaf_to_ctrl_c
+    )
+    try:
+        results = pool.map(Trial.run, trials, chunksize=4)
         lengths = list(tqdm(results, total=len(trials), unit="trial", disable=None))
+    finally:
+        pool.shutdown(cancel_futures=True)
     shape = len(SAMPLE_COUNTS), len(grid.radii), len(grid.sides), grid.trials, -1
     return np.reshape(lengths, shape).mean(axis=3)
 

@@ -109,6 +109,7 @@ class Director:
     def replace_regions(self, regions: Sequence[Region]) -> None:
         if self.briefing.replace_regions(regions):
             self.replan("the regions changed")
+            self.pacing.hurry()  # a whole set is not the start of a burst
 
     def restrict(self, sent: Restrictions) -> None:
         before = self.briefing.restrictions

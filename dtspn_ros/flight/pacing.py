@@ -22,6 +22,9 @@ class Pacing:
         self._latest = min(self._latest, now + max(delay, _LONGEST_WAIT))
         self._due = min(now + delay, self._latest)
 
+    def hurry(self) -> None:
+        self._due = min(self._due, self._clock())
+
     def take(self) -> bool:
         """True, once, when the time has come."""
         if self._clock() < self._due:

@@ -6,7 +6,6 @@ from dataclasses import replace
 from typing import Any
 
 from geometry_msgs import msg as geometry
-from nav_msgs.msg import Path
 from rclpy.node import Node
 from std_msgs.msg import Header
 
@@ -18,8 +17,6 @@ from dtspn_ros.model.pose import Pose
 from dtspn_ros.model.region import Region
 from dtspn_ros.model.tour import Segment, Tour
 from dtspn_ros.ros.interfaces import msg
-
-MAX_PATH_POSES = 50_000
 
 
 def check_frame(header: Header, expected: str) -> None:
@@ -104,17 +101,6 @@ def region_array(regions: Iterable[Region], frame_id: str) -> Any:
         for region in regions
     ]
     return msg.RegionArray(header=Header(frame_id=frame_id), regions=entries)
-
-
-def path_message(tour: Tour | None, header: Header, spacing: float, altitude: float) -> Path:
-    """The dense path; empty for no tour. A very long tour is spaced wider, to stay sendable."""
-    path = Path(header=header)
-    if tour:
-        for x, y, yaw in tour.sample(max(spacing, tour.length / MAX_PATH_POSES)).tolist():
-            stamped = geometry.PoseStamped(header=header)
-            fill_pose(stamped.pose, x, y, yaw, altitude)
-            path.poses.append(stamped)
-    return path
 
 
 def tour_message(tour: Tour | None, header: Header, altitude: float, refining: bool = False) -> Any:

@@ -11,6 +11,7 @@ from dtspn_ros.flight.scene import Progress, Scene
 from dtspn_ros.ros import conversions
 from dtspn_ros.ros.interfaces import msg
 from dtspn_ros.ros.markers import MarkerBuilder
+from dtspn_ros.ros.paths import path_poses, serialized_path
 from dtspn_ros.ros.qos import LATCHED
 
 
@@ -75,6 +76,6 @@ class Outputs:
             tour, refining = (planned.tour, not planned.final) if planned else (None, False)
             if self._tour:
                 self._tour.publish(conversions.tour_message(tour, header, altitude, refining))
-            self._path.publish(conversions.path_message(tour, header, spacing, altitude))
+            self._path.publish(serialized_path(path_poses(tour, spacing), header, altitude))
             self._planned, self._style = planned, (spacing, altitude)
         self._markers.publish(self._builder.build(scene, header))

@@ -29,6 +29,7 @@ from dtspn_ros.model.pose import Pose
 from dtspn_ros.planning.options import Options
 from dtspn_ros.ros import conversions
 from dtspn_ros.ros.interfaces import action
+from dtspn_ros.ros.paths import path_message, path_poses
 
 _RESULT_KEPT = 10  # s; rclpy's default holds each Path for 15 minutes
 # The first match decides.
@@ -118,7 +119,7 @@ class PlanAction:
 
             def fill() -> None:
                 spacing, altitude = settings.path_spacing, settings.altitude
-                result.path = conversions.path_message(tour, header, spacing, altitude)
+                result.path = path_message(path_poses(tour, spacing), header, altitude)
                 result.tour = conversions.tour_message(tour, header, altitude)
 
             await self._on_thread(fill)

@@ -6,6 +6,7 @@ import sys
 
 import numpy as np
 import pytest
+from ament_index_python.packages import get_package_prefix
 from checker import gap
 from geometry_msgs.msg import PolygonStamped, PoseStamped
 from missions import mixed_regions, spaced_squares, square
@@ -182,3 +183,10 @@ def test_a_geographic_file_waits_for_an_origin_from_a_fix_or_a_parameter(
     assert not planner.set(origin="north").successful
     assert planner.set(origin=[47.01, 8.0]).successful
     check_message(planner.final_tour(lambda t: t.segments != first.segments), discs_at(0, -1111.7))
+
+
+def test_the_installed_command_can_start_processes_of_its_own(tmp_path):
+    command = f"{get_package_prefix('dtspn_ros')}/lib/dtspn_ros/dtspn"
+    grid = ["--radii=5", "--sides=5", "--trials=1", f"--output={tmp_path}"]
+    subprocess.run([command, "study", *grid], check=True, timeout=120)
+    assert (tmp_path / "ratios.csv").exists()
