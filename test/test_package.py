@@ -85,3 +85,8 @@ def test_the_library_and_the_command_load_neither_ros_nor_plotting():
     loaded = subprocess.check_output([sys.executable, "-c", code], text=True, cwd=ROOT).split()
     assert "dtspn_ros._kernel" in loaded
     assert not {"rclpy", "matplotlib", "scipy"} & set(loaded)
+
+
+def test_the_manual_lists_every_parameter():
+    manual = (ROOT / "docs/ros.md").read_text(encoding="utf-8")
+    assert [name for name in asdict(PlannerSettings()) if f"| `{name}` |" not in manual] == []

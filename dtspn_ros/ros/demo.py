@@ -69,7 +69,7 @@ def _plan(client: Client, mission: Mission) -> Any:
 
 def _fly(client: Client, mission: Mission) -> Any:
     aircraft: dict[str, Any] = {"airspeed": 15, "max_bank_deg": 40, "wind_allowance": 3}
-    client.start("planner", use_sim_time=True, margin=8, replan_time_limit=0.3, **aircraft)
+    client.start("planner", use_sim_time=True, margin=8, state_timeout=20, **aircraft)
     client.start("follower")
     client.start("simulator", wind_y=-3, time_scale=20)
     paths, states = client.record(nav.Path, "path"), client.record(nav.Odometry, "odom", 1000)
