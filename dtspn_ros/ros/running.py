@@ -41,6 +41,8 @@ def run_node(make_node: Callable[[], Node]) -> int:
             except Exception:  # in flight, one failed callback must not end the node
                 node.get_logger().error(traceback.format_exc(), throttle_duration_sec=1.0)
     finally:
+        # ros2 launch passes on a second Ctrl-C, which would kill Python as it exits.
+        signal.signal(signal.SIGINT, signal.SIG_IGN)
         node.destroy_node()
         rclpy.shutdown()
     return 0

@@ -148,8 +148,11 @@ def test_the_node_answers_while_planning_and_exits_cleanly_on_ctrl_c(start_plann
     planner.send(mixed_regions(0, 400, side=3000))
     planner.wait_for_status("state", "planning")
     assert planner.trigger("replan").success
-    planner.process.send_signal(signal.SIGINT)
-    assert planner.process.wait(10) == 0
+    planner.client.wait_for(
+        lambda: planner.process.send_signal(signal.SIGINT) or planner.process.poll() is not None,
+        "the exit, under repeated Ctrl-C",
+    )
+    assert planner.process.returncode == 0
     with pytest.raises(ProcessLookupError):
         os.kill(int(planner.status["worker_pid"]), 0)
 
